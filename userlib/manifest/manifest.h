@@ -1,0 +1,159 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * Manifests: the files that declare providers. Documentation/manifests.rst
+ * gives the format.
+ *
+ * Functions return 0 or a negative errno. They are not thread-safe: inih's
+ * options and the user database are global.
+ */
+#ifndef PROVLINK_MANIFEST_H
+#define PROVLINK_MANIFEST_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <sys/types.h>
+
+#define MANIFEST_SUFFIX			".provider"
+#define MANIFEST_MAX_FILE_SIZE		(1 << 20)
+#define MANIFEST_MAX_AUTHORITIES	16
+#define MANIFEST_MAX_NAME		255	/* an authority or a process */
+#define MANIFEST_MAX_EXEC		(1 << 17)	/* its words and their NULs */
+#define MANIFEST_MAX_RULES		32	/* counting the root one */
+#define MANIFEST_MAX_ENTRIES		256	/* in one list */
+#define MANIFEST_MAX_PREFIX		1024	/* once decoded */
+
+enum manifest_scope {
+	MANIFEST_SCOPE_SYSTEM,
+	MANIFEST_SCOPE_USER,
+};
+
+struct manifest_entry {
+	bool group;
+	uint32_t id;		/* a gid if @group, else a uid */
+};
+
+/*
+ * Who is let in besides root and the provider's own user. Inheritance and the
+ * defaults are already applied, so an empty list means nobody else.
+ */
+struct manifest_list {
+	bool given;		/* written in this section, not inherited */
+	bool everyone;		/* then there are no entries */
+	size_t count;
+	struct manifest_entry *entries;	/* users, then groups; sorted, distinct */
+};
+
+struct manifest_rule {
+	char *prefix;		/* "/" or "/a/b": decoded, no trailing slash */
+	struct manifest_list read;
+	struct manifest_list write;
+};
+
+/* Read-only once parsed. */
+struct manifest {
+	unsigned int references;
+	char *path;
+	const char *name;	/* the last component of @path */
+
+	size_t authority_count;
+	char *authorities[MANIFEST_MAX_AUTHORITIES];
+	enum manifest_scope scope;
+
+	char **argv;		/* NULL-terminated; argv[0] is absolute or has no slash */
+	char *process;		/* NULL for a host of its own */
+
+	/* Whom a system-scope host runs as. */
+	char *user;		/* NULL if @uid is not in the user database */
+	uid_t uid;
+	gid_t gid;
+
+	bool enabled;
+	bool exported;
+	bool persistent;
+	bool resident;
+	bool multiprocess;
+	bool kill_waiters;
+
+	uint32_t publish_timeout_ms;		/* never 0 */
+	uint32_t wait_timeout_ms;		/* never 0 */
+	uint32_t failure_timeout_ms;		/* never 0 */
+	uint32_t oom_restore_timeout_ms;	/* 0: at once */
+	uint32_t idle_timeout_ms;		/* 0: none */
+	uint32_t not_responding_timeout_ms;	/* 0: none */
+
+	/*
+	 * They apply only if @exported. rules[0] is "/", from [provider], and
+	 * each prefix comes before those that it encloses.
+	 */
+	size_t rule_count;
+	struct manifest_rule rules[MANIFEST_MAX_RULES];
+
+	/* Where the claims that can clash with another file's were made. */
+	unsigned int authorities_line;
+	unsigned int process_line;
+};
+
+/*
+ * Takes each mistake as "FILE:LINE: CAUSE" or "FILE: CAUSE": one line with no
+ * newline, already safe for a terminal or a log.
+ */
+struct manifest_reporter {
+	void (*report)(void *data, const char *message);
+	void *data;
+};
+
+enum manifest_trust {
+	MANIFEST_TRUST_ANY,
+	/* Refuse a file that anyone but root or the caller could have written. */
+	MANIFEST_TRUST_ROOT,
+};
+
+/* Both report every failure. @path only names the @bytes. */
+int manifest_parse(const char *path, const void *bytes, size_t size,
+		   const struct manifest_reporter *reporter, struct manifest **manifest);
+int manifest_load(const char *path, enum manifest_trust trust,
+		  const struct manifest_reporter *reporter, struct manifest **manifest);
+
+/* A reference keeps a manifest beyond its set. manifest_put() accepts NULL. */
+struct manifest *manifest_get(struct manifest *manifest);
+void manifest_put(struct manifest *manifest);
+
+/* The rule with the longest prefix of @path, which is spelled as prefixes are. */
+const struct manifest_rule *manifest_match(const struct manifest *manifest, const char *path);
+
+/* Whether both run the same program as the same user in the same scope. */
+bool manifest_same_host(const struct manifest *a, const struct manifest *b);
+
+/* Prints the canonical form: a manifest with the same meaning and every key. */
+void manifest_print(FILE *out, const struct manifest *manifest);
+
+/* No two of them claim one authority in one scope, or disagree on a process. */
+struct manifest_set {
+	size_t count;
+	struct manifest **manifests;	/* sorted by name */
+	size_t refused;			/* files and directories that were reported */
+};
+
+/*
+ * Loads *.provider from the NULL-terminated @directories; of files with one
+ * name, the last wins. A directory that does not exist counts as empty.
+ *
+ * A refused file is reported and stops no other. If @previous, which may be
+ * NULL and is left as it is, has a declaration from a file of that name, the
+ * new set shares it. Fails only with -ENOMEM.
+ */
+int manifest_set_load(const char *const *directories, enum manifest_trust trust,
+		      const struct manifest_set *previous,
+		      const struct manifest_reporter *reporter, struct manifest_set **set);
+void manifest_set_free(struct manifest_set *set);	/* accepts NULL */
+
+/*
+ * All of "provlink check": prints the meaning of each good file to @out, and
+ * the mistakes, clashes among the files included, to @err. Returns -EINVAL if
+ * there were any.
+ */
+int manifest_check(const char *const *paths, size_t count, FILE *out, FILE *err);
+
+#endif /* PROVLINK_MANIFEST_H */
