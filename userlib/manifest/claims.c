@@ -1,0 +1,179 @@
+// SPDX-License-Identifier: MIT
+/*
+ * Clashes between manifests. Each claims its authorities within its scope, and
+ * the right to say how its process is started. A claim that a file had before
+ * and still makes comes first; then new claims of known files; then new files.
+ */
+#include <errno.h>
+#include <search.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "internal.h"
+
+struct claim {
+	const char *name;
+	bool process;			/* else an authority */
+	struct manifest *holder;
+};
+
+static int compare_claims(const void *left, const void *right)
+{
+	const struct claim *a = left, *b = right;
+
+	if (a->process != b->process)
+		return a->process - b->process;
+	if (!a->process && a->holder->scope != b->holder->scope)
+		return (int)a->holder->scope - (int)b->holder->scope;
+	return strcmp(a->name, b->name);
+}
+
+static size_t claim_count(const struct manifest *manifest)
+{
+	return manifest->authority_count + (manifest->process ? 1 : 0);
+}
+
+static struct claim claim_at(struct manifest *manifest, size_t index)
+{
+	bool process = index == manifest->authority_count;
+
+	return (struct claim) {
+		.name = process ? manifest->process : manifest->authorities[index],
+		.process = process,
+		.holder = manifest,
+	};
+}
+
+static bool was_claimed(const struct claim *claim, struct manifest *previous)
+{
+	for (size_t i = 0; i < claim_count(previous); i++) {
+		const struct claim old = claim_at(previous, i);
+
+		if (!compare_claims(claim, &old))
+			return !claim->process || manifest_same_host(claim->holder, previous);
+	}
+	return false;
+}
+
+static void free_claim(void *data)
+{
+	struct claim *claim = data;
+
+	manifest_put(claim->holder);
+	free(claim);
+}
+
+/* Grants the claims of @manifest that are free: all, or only those it had @before. */
+static int grant(void **tree, struct manifest *manifest, struct manifest *before)
+{
+	for (size_t i = 0; i < claim_count(manifest); i++) {
+		const struct claim claim = claim_at(manifest, i);
+		struct claim *copy;
+
+		if ((before && !was_claimed(&claim, before)) || tfind(&claim, tree, compare_claims))
+			continue;
+		copy = malloc(sizeof(*copy));
+		if (!copy)
+			return -ENOMEM;
+		*copy = claim;
+		if (!tsearch(copy, tree, compare_claims)) {
+			free(copy);
+			return -ENOMEM;
+		}
+		manifest_get(manifest);
+	}
+	return 0;
+}
+
+static bool report_clash(void *const *tree, struct manifest *manifest,
+			 const struct manifest_reporter *reporter)
+{
+	struct manifest_place place = { reporter, manifest->path, manifest->authorities_line };
+
+	for (size_t i = 0; i < claim_count(manifest); i++) {
+		const struct claim claim = claim_at(manifest, i);
+		struct claim *const *granted = tfind(&claim, tree, compare_claims);
+		const struct manifest *holder = granted ? (*granted)->holder : manifest;
+
+		if (holder == manifest)
+			continue;
+		if (!claim.process) {
+			manifest_report(&place, "authority \"%s\" is also claimed by %s:%u, which keeps it",
+					claim.name, holder->path, holder->authorities_line);
+			return true;
+		}
+		if (!manifest_same_host(holder, manifest)) {
+			place.line = manifest->process_line;
+			manifest_report(&place, "process \"%s\" has another exec, user or scope in %s:%u",
+					claim.name, holder->path, holder->process_line);
+			return true;
+		}
+	}
+	return false;
+}
+
+static void fall_back(struct manifest_slot *slot)
+{
+	manifest_put(slot->current);
+	slot->current = slot->previous ? manifest_get(slot->previous) : NULL;
+}
+
+/*
+ * Returns -EAGAIN if a file went back to its previous declaration, whose claims
+ * may have been granted to others meanwhile. Previous declarations agree among
+ * themselves and come first, so no file goes back twice.
+ */
+static int settle_known(void **tree, struct manifest_slot *slots, size_t count,
+			const struct manifest_reporter *reporter)
+{
+	bool again = false;
+
+	for (size_t i = 0; i < count; i++)
+		if (slots[i].previous && grant(tree, slots[i].current, slots[i].previous))
+			return -ENOMEM;
+
+	for (size_t i = 0; i < count; i++) {
+		if (!slots[i].previous || slots[i].current == slots[i].previous)
+			continue;
+		if (report_clash(tree, slots[i].current, reporter)) {
+			fall_back(&slots[i]);
+			again = true;
+		} else if (grant(tree, slots[i].current, NULL)) {
+			return -ENOMEM;
+		}
+	}
+	return again ? -EAGAIN : 0;
+}
+
+static int settle_new(void **tree, struct manifest_slot *slots, size_t count,
+		      const struct manifest_reporter *reporter)
+{
+	for (size_t i = 0; i < count; i++) {
+		if (slots[i].previous || !slots[i].current)
+			continue;
+		if (report_clash(tree, slots[i].current, reporter))
+			fall_back(&slots[i]);
+		else if (grant(tree, slots[i].current, NULL))
+			return -ENOMEM;
+	}
+	return 0;
+}
+
+int manifest_settle_claims(struct manifest_slot *slots, size_t count,
+			   const struct manifest_reporter *reporter)
+{
+	int err;
+
+	for (size_t i = 0; i < count; i++)
+		if (!slots[i].current)
+			fall_back(&slots[i]);
+	do {
+		void *tree = NULL;
+
+		err = settle_known(&tree, slots, count, reporter);
+		if (!err)
+			err = settle_new(&tree, slots, count, reporter);
+		tdestroy(tree, free_claim);
+	} while (err == -EAGAIN);
+	return err;
+}

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: MIT
+/* The keys that a manifest can have. */
+#include <ctype.h>
+#include <string.h>
+
+#include "internal.h"
+
+#define FIELD(name) offsetof(struct manifest, name)
+
+/* Longer than any key; the rest of a misspelling says nothing more. */
+#define COMPARED_LENGTH 40
+
+const struct manifest_key manifest_keys[] = {
+	[MANIFEST_AUTHORITIES] = { "authorities", MANIFEST_AUTHORITIES, 0 },
+	[MANIFEST_EXEC] = { "exec", MANIFEST_EXEC, 0 },
+	[MANIFEST_SCOPE] = { "scope", MANIFEST_SCOPE, 0 },
+	[MANIFEST_USER] = { "user", MANIFEST_USER, 0 },
+	[MANIFEST_PROCESS] = { "process", MANIFEST_PROCESS, 0 },
+	{ "enabled", MANIFEST_FLAG, FIELD(enabled) },
+	{ "persistent", MANIFEST_FLAG, FIELD(persistent) },
+	{ "resident", MANIFEST_FLAG, FIELD(resident) },
+	{ "multiprocess", MANIFEST_FLAG, FIELD(multiprocess) },
+	{ "kill-waiters", MANIFEST_FLAG, FIELD(kill_waiters) },
+	{ "publish-timeout", MANIFEST_DEADLINE, FIELD(publish_timeout_ms) },
+	{ "wait-timeout", MANIFEST_DEADLINE, FIELD(wait_timeout_ms) },
+	{ "failure-timeout", MANIFEST_DEADLINE, FIELD(failure_timeout_ms) },
+	{ "oom-restore-timeout", MANIFEST_DELAY, FIELD(oom_restore_timeout_ms) },
+	{ "idle-timeout", MANIFEST_TIMER, FIELD(idle_timeout_ms) },
+	{ "not-responding-timeout", MANIFEST_TIMER, FIELD(not_responding_timeout_ms) },
+	{ "exported", MANIFEST_FLAG, FIELD(exported) },
+	{ "read", MANIFEST_LIST, offsetof(struct manifest_rule, read) },
+	{ "write", MANIFEST_LIST, offsetof(struct manifest_rule, write) },
+};
+
+/* The percentage of their letters that are not in their longest common subsequence. */
+static size_t distance(const char *typed, const char *known)
+{
+	size_t length = strnlen(typed, COMPARED_LENGTH);
+	size_t common[COMPARED_LENGTH + 1] = { 0 };
+
+	for (const char *letter = known; *letter; letter++) {
+		size_t diagonal = 0;
+
+		for (size_t i = 1; i <= length; i++) {
+			size_t above = common[i];
+
+			if (tolower((unsigned char)typed[i - 1]) == *letter)
+				common[i] = diagonal + 1;
+			else if (common[i - 1] > above)
+				common[i] = common[i - 1];
+			diagonal = above;
+		}
+	}
+	return 100 - 200 * common[length] / (length + strlen(known));
+}
+
+/* The key called @name in any letter case, or else the one most like it. */
+const struct manifest_key *manifest_nearest_key(const char *name)
+{
+	const struct manifest_key *nearest = manifest_keys;
+	size_t least = SIZE_MAX;
+
+	for (size_t i = 0; i < MANIFEST_KEYS && least; i++) {
+		size_t apart = distance(name, manifest_keys[i].name);
+
+		if (apart < least) {
+			least = apart;
+			nearest = &manifest_keys[i];
+		}
+	}
+	return nearest;
+}

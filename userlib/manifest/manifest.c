@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: MIT
+/* The manifest object: its defaults and its lifetime. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "internal.h"
+
+const char *manifest_file_name(const char *path)
+{
+	const char *slash = strrchr(path, '/');
+
+	return slash ? slash + 1 : path;
+}
+
+struct manifest *manifest_new(const char *path)
+{
+	struct manifest *manifest = malloc(sizeof(*manifest));
+
+	if (!manifest)
+		return NULL;
+	*manifest = (struct manifest) {
+		.references = 1,
+		.path = strdup(path),
+		.enabled = true,
+		.publish_timeout_ms = 10000,
+		.wait_timeout_ms = 20000,
+		.failure_timeout_ms = 30000,
+		.oom_restore_timeout_ms = 20000,
+		.rule_count = 1,
+		.rules[0] = { .prefix = strdup("/"), .read.everyone = true },
+	};
+	if (!manifest->path || !manifest->rules[0].prefix) {
+		manifest_put(manifest);
+		return NULL;
+	}
+	manifest->name = manifest_file_name(manifest->path);
+	return manifest;
+}
+
+struct manifest *manifest_get(struct manifest *manifest)
+{
+	manifest->references++;
+	return manifest;
+}
+
+void manifest_put(struct manifest *manifest)
+{
+	if (!manifest || --manifest->references)
+		return;
+	for (size_t i = 0; i < manifest->authority_count; i++)
+		free(manifest->authorities[i]);
+	for (char **word = manifest->argv; word && *word; word++)
+		free(*word);
+	for (size_t i = 0; i < manifest->rule_count; i++) {
+		free(manifest->rules[i].prefix);
+		free(manifest->rules[i].read.entries);
+		free(manifest->rules[i].write.entries);
+	}
+	free(manifest->argv);
+	free(manifest->process);
+	free(manifest->user);
+	free(manifest->path);
+	free(manifest);
+}
+
+bool manifest_same_host(const struct manifest *a, const struct manifest *b)
+{
+	size_t i = 0;
+
+	if (a->scope != b->scope || a->uid != b->uid || a->gid != b->gid)
+		return false;
+	while (a->argv[i] && b->argv[i] && !strcmp(a->argv[i], b->argv[i]))
+		i++;
+	return !a->argv[i] && !b->argv[i];
+}

@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: MIT
+/* The canonical form. It depends on what a manifest means, not on how it was written. */
+#include <string.h>
+
+#include "../common/text.h"
+#include "internal.h"
+
+/* Quotes what a shell would need quoted, so the line can be tried in one. */
+static void print_word(FILE *out, const char *word)
+{
+	if (*word && !word[strspn(word, MANIFEST_NAME_CHARACTERS "/=:,@%+")]) {
+		fputs(word, out);
+		return;
+	}
+	if (!strchr(word, '\'') && strpbrk(word, "\"\\$`")) {
+		fprintf(out, "'%s'", word);
+		return;
+	}
+	fputc('"', out);
+	for (; *word; word++) {
+		if (strchr("\"\\$`", *word))
+			fputc('\\', out);
+		fputc(*word, out);
+	}
+	fputc('"', out);
+}
+
+static void print_user(FILE *out, const struct manifest *manifest)
+{
+	if (manifest->user)
+		text_print(out, manifest->user);
+	else
+		fprintf(out, "%u", manifest->uid);
+}
+
+static void print_duration(FILE *out, enum manifest_kind kind, const uint32_t *ms)
+{
+	if (kind == MANIFEST_TIMER && !*ms)
+		fputs("none", out);
+	else if (*ms % 1000)
+		fprintf(out, "%ums", *ms);
+	else
+		fprintf(out, "%us", *ms / 1000);
+}
+
+static void print_key(FILE *out, const struct manifest *manifest, const struct manifest_key *key)
+{
+	const void *field = (const char *)manifest + key->offset;
+
+	if (key->kind == MANIFEST_LIST || (key->kind == MANIFEST_PROCESS && !manifest->process) ||
+	    (key->kind == MANIFEST_USER && manifest->scope == MANIFEST_SCOPE_USER))
+		return;
+
+	fprintf(out, "%s = ", key->name);
+	switch (key->kind) {
+	case MANIFEST_AUTHORITIES:
+		for (size_t i = 0; i < manifest->authority_count; i++)
+			fprintf(out, "%s%s", i ? ";" : "", manifest->authorities[i]);
+		break;
+	case MANIFEST_EXEC:
+		for (size_t i = 0; manifest->argv[i]; i++) {
+			fputs(i ? " " : "", out);
+			print_word(out, manifest->argv[i]);
+		}
+		break;
+	case MANIFEST_SCOPE:
+		fputs(manifest->scope == MANIFEST_SCOPE_USER ? "user" : "system", out);
+		break;
+	case MANIFEST_USER:
+		print_user(out, manifest);
+		break;
+	case MANIFEST_PROCESS:
+		fputs(manifest->process, out);
+		break;
+	case MANIFEST_FLAG:
+		fputs(*(const bool *)field ? "true" : "false", out);
+		break;
+	default:
+		print_duration(out, key->kind, field);
+	}
+	fputc('\n', out);
+}
+
+static void print_list(FILE *out, const char *name, const struct manifest_list *list)
+{
+	fprintf(out, "%s =", name);
+	if (list->everyone)
+		fputs(" *", out);
+	else if (!list->count)
+		fputs(" # only root and the provider's own user", out);
+	for (size_t i = 0; i < list->count; i++) {
+		fputc(' ', out);
+		manifest_print_entry(out, &list->entries[i]);
+	}
+	fputc('\n', out);
+}
+
+static bool has_writer_beyond_readers(const struct manifest *manifest,
+				      const struct manifest_rule *rule)
+{
+	if (rule->read.everyone)
+		return false;
+	for (size_t i = 0; i < rule->write.count; i++) {
+		const struct manifest_entry *entry = &rule->write.entries[i];
+		bool always_reads = !entry->group && (!entry->id || entry->id == manifest->uid);
+
+		if (!always_reads && !manifest_list_has(&rule->read, entry))
+			return true;
+	}
+	return rule->write.everyone;
+}
+
+static void print_rule(FILE *out, const struct manifest *manifest, const struct manifest_rule *rule)
+{
+	if (!manifest->exported)
+		fputs("# Not exported, so these lists let nobody in.\n", out);
+	print_list(out, "read", &rule->read);
+	if (manifest->exported && has_writer_beyond_readers(manifest, rule))
+		fputs("# These may write here even if they may not read:\n", out);
+	print_list(out, "write", &rule->write);
+}
+
+static void print_prefix(FILE *out, const char *prefix)
+{
+	for (; *prefix; prefix++) {
+		if (strchr(MANIFEST_NAME_CHARACTERS "/~", *prefix))
+			fputc(*prefix, out);
+		else
+			fprintf(out, "%%%02X", (unsigned char)*prefix);
+	}
+}
+
+void manifest_print(FILE *out, const struct manifest *manifest)
+{
+	fputs("[provider]\n", out);
+	for (size_t i = 0; i < MANIFEST_KEYS; i++)
+		print_key(out, manifest, &manifest_keys[i]);
+	print_rule(out, manifest, manifest->rules);
+
+	for (size_t i = 1; i < manifest->rule_count; i++) {
+		fputs("\n[path ", out);
+		print_prefix(out, manifest->rules[i].prefix);
+		fputs("]\n", out);
+		print_rule(out, manifest, &manifest->rules[i]);
+	}
+}

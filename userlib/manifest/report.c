@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: MIT
+/* Wording a mistake for the reporter. */
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "../common/text.h"
+#include "internal.h"
+
+__attribute__((format(printf, 2, 3)))
+static void deliver(const struct manifest_reporter *reporter, const char *format, ...)
+{
+	va_list args;
+	char *message;
+
+	va_start(args, format);
+	message = text_vformat(format, args);
+	va_end(args);
+	reporter->report(reporter->data, message ? message : strerror(ENOMEM));
+	free(message);
+}
+
+void manifest_report(const struct manifest_place *place, const char *format, ...)
+{
+	const char *shown;
+	va_list args;
+	char *cause;
+
+	va_start(args, format);
+	cause = text_vformat(format, args);
+	va_end(args);
+	shown = cause ? cause : strerror(ENOMEM);
+	if (place->line)
+		deliver(place->reporter, "%s:%u: %s", place->path, place->line, shown);
+	else
+		deliver(place->reporter, "%s: %s", place->path, shown);
+	free(cause);
+}
+
+/* Reports the positive errno @error and returns its negative. */
+int manifest_errno(const struct manifest_place *place, int error)
+{
+	manifest_report(place, "%s", strerror(error));
+	return -error;
+}

@@ -1,0 +1,170 @@
+// SPDX-License-Identifier: MIT
+/* Users, groups and lists of them. */
+#include <errno.h>
+#include <grp.h>
+#include <pwd.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "internal.h"
+
+#define LIST_SEPARATORS MANIFEST_BLANKS ","
+
+/* The kernel's overflow gid, for a uid that has no group of its own. */
+#define NO_GROUP 65534
+
+static bool is_number(const char *text)
+{
+	return *text && !text[strspn(text, "0123456789")];
+}
+
+/* A number is an id as it stands. -1 is none: it means "unchanged" to setuid(). */
+static bool look_up(const char *name, struct manifest_entry *entry)
+{
+	unsigned long long id = UINT32_MAX;
+
+	if (is_number(name)) {
+		id = strtoull(name, NULL, 10);
+	} else if (strlen(name) > MANIFEST_MAX_NAME) {
+		return false;
+	} else if (entry->group) {
+		const struct group *group = getgrnam(name);
+
+		if (group)
+			id = group->gr_gid;
+	} else {
+		const struct passwd *user = getpwnam(name);
+
+		if (user)
+			id = user->pw_uid;
+	}
+	entry->id = (uint32_t)id;
+	return id < UINT32_MAX;
+}
+
+static bool look_up_word(const char *word, struct manifest_entry *entry)
+{
+	entry->group = *word == '@';
+	return look_up(word + entry->group, entry);
+}
+
+int manifest_set_user(const struct manifest_place *place, struct manifest *manifest,
+		      const char *name)
+{
+	struct manifest_entry entry = { .group = false };
+	const struct passwd *user;
+
+	if (!look_up(name, &entry))
+		return manifest_invalid(place, "no such user " MANIFEST_QUOTED, name);
+	user = is_number(name) ? getpwuid(entry.id) : getpwnam(name);
+	manifest->uid = entry.id;
+	if (!user) {
+		manifest->gid = entry.id ? NO_GROUP : 0;
+		return 0;
+	}
+	manifest->gid = user->pw_gid;
+	manifest->user = strdup(user->pw_name);
+	return manifest->user ? 0 : manifest_errno(place, ENOMEM);
+}
+
+static int compare_entries(const void *left, const void *right)
+{
+	const struct manifest_entry *a = left, *b = right;
+
+	if (a->group != b->group)
+		return a->group - b->group;
+	return (a->id > b->id) - (a->id < b->id);
+}
+
+bool manifest_list_has(const struct manifest_list *list, const struct manifest_entry *entry)
+{
+	return list->count &&
+	       bsearch(entry, list->entries, list->count, sizeof(*entry), compare_entries);
+}
+
+static int add_entry(const struct manifest_place *place, struct manifest_list *list,
+		     const char *word)
+{
+	struct manifest_entry entry, *grown;
+	size_t at = list->count;
+
+	if (!strcmp(word, "*")) {
+		list->everyone = true;
+		return 0;
+	}
+	if (!look_up_word(word, &entry))
+		return manifest_invalid(place, "no such %s " MANIFEST_QUOTED "%s",
+					entry.group ? "group" : "user", word + entry.group,
+					strpbrk(word, MANIFEST_BLANKS ";") ?
+					"; separate names with unquoted spaces" : "");
+	if (manifest_list_has(list, &entry))
+		return 0;
+
+	grown = reallocarray(list->entries, list->count + 1, sizeof(entry));
+	if (!grown)
+		return manifest_errno(place, ENOMEM);
+	for (; at && compare_entries(&grown[at - 1], &entry) > 0; at--)
+		grown[at] = grown[at - 1];
+	grown[at] = entry;
+	list->entries = grown;
+	list->count++;
+	return 0;
+}
+
+/* In "alice ; bob", bob was hardly meant as a comment. */
+static bool reads_as_list(char *comment)
+{
+	struct manifest_entry entry;
+	size_t count = 0;
+	char *rest;
+
+	for (const char *word = strtok_r(comment, LIST_SEPARATORS ";", &rest);
+	     word && count < MANIFEST_MAX_ENTRIES;
+	     word = strtok_r(NULL, LIST_SEPARATORS ";", &rest), count++)
+		if (!look_up_word(word, &entry))
+			return false;
+	return count;
+}
+
+int manifest_set_list(const struct manifest_place *place, struct manifest_list *list, char *value)
+{
+	char *comment = manifest_cut_comment(value, ";");
+	size_t count = 0;
+	char *word;
+	int err;
+
+	if (comment && reads_as_list(comment))
+		return manifest_invalid(place,
+					"what follows ';' could be users or a comment; separate users with spaces, or begin the comment with '#'");
+
+	*list = (struct manifest_list) { .given = true };
+	while ((err = manifest_next_word(place, &value, LIST_SEPARATORS, &word)) > 0) {
+		if (++count > MANIFEST_MAX_ENTRIES)
+			return manifest_invalid(place, "more than %d users and groups in one list",
+						MANIFEST_MAX_ENTRIES);
+		err = add_entry(place, list, word);
+		if (err)
+			return err;
+	}
+	if (list->everyone)
+		list->count = 0;
+	return err;
+}
+
+/* By name where that needs no quoting and leads back to the same id. */
+void manifest_print_entry(FILE *out, const struct manifest_entry *entry)
+{
+	const struct passwd *user = entry->group ? NULL : getpwuid(entry->id);
+	const struct group *group = entry->group ? getgrgid(entry->id) : NULL;
+	struct manifest_entry again = *entry;
+	char name[MANIFEST_MAX_NAME + 1] = "";
+
+	if (user || group)
+		snprintf(name, sizeof(name), "%s", user ? user->pw_name : group->gr_name);
+	if (entry->group)
+		fputc('@', out);
+	if (manifest_is_name(name) && look_up(name, &again) && again.id == entry->id)
+		fputs(name, out);
+	else
+		fprintf(out, "%u", entry->id);
+}
