@@ -95,7 +95,8 @@ static bool report_clash(void *const *tree, struct manifest *manifest,
 		struct claim *const *granted = tfind(&claim, tree, compare_claims);
 		const struct manifest *holder = granted ? (*granted)->holder : manifest;
 
-		if (holder == manifest)
+		/* Of two files with one name, one replaces the other. */
+		if (!strcmp(holder->name, manifest->name))
 			continue;
 		if (!claim.process) {
 			manifest_report(&place, "authority \"%s\" is also claimed by %s:%u, which keeps it",

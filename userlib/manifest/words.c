@@ -6,8 +6,15 @@
 #include "../common/text.h"
 #include "internal.h"
 
-#define NO_BREAK_SPACE	"\xc2\xa0"
-#define BYTE_ORDER_MARK	"\xef\xbb\xbf"
+#define NO_BREAK_SPACE		"\xc2\xa0"
+#define BYTE_ORDER_MARK		"\xef\xbb\xbf"
+#define CURLY_SINGLE_QUOTE	"\xe2\x80\x98"
+#define CURLY_DOUBLE_QUOTE	"\xe2\x80\x9c"
+
+static bool begins_with(const char *text, const char *start)
+{
+	return !strncmp(text, start, strlen(start));
+}
 
 static bool is_one_of(char c, const char *set)
 {
@@ -58,9 +65,9 @@ static char *step(char *at)
 void manifest_plain_spaces(char *line)
 {
 	for (; *line; line = step(line)) {
-		if (!strncmp(line, NO_BREAK_SPACE, strlen(NO_BREAK_SPACE)))
+		if (begins_with(line, NO_BREAK_SPACE))
 			memset(line, ' ', strlen(NO_BREAK_SPACE));
-		else if (!strncmp(line, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)))
+		else if (begins_with(line, BYTE_ORDER_MARK))
 			memset(line, ' ', strlen(BYTE_ORDER_MARK));
 	}
 }
@@ -97,6 +104,9 @@ int manifest_next_word(const struct manifest_place *place, char **text, const ch
 
 	if (!*at)
 		return 0;
+	if (begins_with(at, CURLY_SINGLE_QUOTE) || begins_with(at, CURLY_DOUBLE_QUOTE))
+		return manifest_invalid(place, MANIFEST_QUOTED
+					" begins with a curly quote; use a straight one", at);
 	for (*word = at; *at && (quote || !is_one_of(*at, separators)); at++) {
 		if (*at == quote) {
 			quote = 0;
