@@ -55,8 +55,8 @@ add_stock_module() {
 	local file target=/lib/modules/$2.ko dependency
 
 	[ ! -e "$root$target" ] || return 0
-	file=$(find "$1/" -name "${2//[-_]/[-_]}.ko*" -print -quit) && [ -n "$file" ] ||
-		die "this kernel has no module $2"
+	file=$(find "$1/" -name "${2//[-_]/[-_]}.ko*" -print -quit)
+	[ -n "$file" ] || die "this kernel has no module $2"
 	xz -dcf "$file" >"$root$target"
 	for dependency in $(tr '\0' '\n' <"$root$target" | sed -n 's/^depends=//p' | tr , ' '); do
 		add_stock_module "$1" "$dependency"
