@@ -125,8 +125,8 @@ TEST(exec_is_split_as_a_shell_would_and_nothing_is_expanded)
 	static const char *const words[] = {
 		"x", "a b", "c\"d", "", "e f", "$HOME", "g;h", "i#j", "k\\n", "l'm", ";", "#", "*",
 	};
-	const struct manifest *m = parse("[provider]\nauthorities=a\nexec = x 'a b'\t\"c\\\"d\" '' "
-					 "e\\ f $HOME g;h i#j \"k\\n\" l\"'\"m \\; '#' * # it's over");
+	const struct manifest *m = parse("[provider]\nauthorities=a\n"
+		"exec = x 'a b'\t\"c\\\"d\" '' e\\ f $HOME g;h i#j \"k\\n\" l\"'\"m \\; '#' * # it's over");
 
 	ASSERT_NE(NULL, m);
 	for (size_t i = 0; i < ARRAY_SIZE(words); i++)
@@ -141,7 +141,7 @@ TEST(files_as_people_type_them_mean_the_same)
 		"# caf\xe9\n; don't\n" CLEAN "\x1a",
 		"[provider]\r\nauthorities = notes;Com.Notes\r\nexec = /bin/x \"a ; b\" é😀\r\n"
 		"exported = yes\rscope = user\rwrite = root @root\r[path /private]\rread = root",
-		"  [ PROVIDER ] ; c\n\tAuthorities=notes ; Com.Notes;\n    EXEC: /bin/x 'a ; b' é😀 \n"
+		"  [ PROVIDER ] ; c\n\tAuthorities=notes ; Com.Notes;\n    EXEC: /bin/x 'a ; b' é😀\t\n"
 		"  Exported = On ; why\n  scope\xc2\xa0=\xc2\xa0USER\n  write = @0, 0 root ; the admins\n"
 		"  [Path  //priv%61te/ ] # c\n  read = \"root\" # only\n",
 		"[path \"/private\"]\nread = 0\nwrite = 0 @0\n[provider]\nwrite = 0 @0\nread = * 7\n"

@@ -23,7 +23,10 @@ static void keep_report(void *data, const char *message)
 
 static const struct manifest_reporter reporter = { keep_report, reports };
 
-#define EXPECT_HAS(text, part) \
-	EXPECT_NE(NULL, strstr(text, part)) TH_LOG("wanted \"%s\" in: %s", part, text)
+#define EXPECT_HAS(text, part) do { \
+	const char *whole = (text), *wanted = (part); \
+	EXPECT_NE(NULL, strstr(whole, wanted)) \
+		TH_LOG("wanted \"%s\" in: %s", wanted, whole); \
+} while (0)
 
 #endif /* MANIFEST_TEST_H */

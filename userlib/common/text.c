@@ -7,6 +7,7 @@
 
 #include "text.h"
 
+#define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
 #define BLANKS " \t"
 
 static bool is_printable(uint32_t code)
@@ -22,7 +23,7 @@ static bool is_printable(uint32_t code)
 		{ 0xfeff, 0xfeff },	/* byte-order mark */
 	};
 
-	for (size_t i = 0; i < sizeof(hidden) / sizeof(hidden[0]); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(hidden); i++)
 		if (code >= hidden[i].first && code <= hidden[i].last)
 			return false;
 	return code <= 0x10ffff;
@@ -133,7 +134,7 @@ static uint32_t unit_ms(const char *name, size_t length)
 		{ 86400000, { "d", "day", "days" } },
 	};
 
-	for (size_t i = 0; i < sizeof(units) / sizeof(units[0]); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(units); i++)
 		for (const char *const *known = units[i].names; *known; known++)
 			if (strlen(*known) == length && !strncasecmp(*known, name, length))
 				return units[i].ms;

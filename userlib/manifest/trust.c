@@ -34,10 +34,10 @@ static const char *distrust(const struct stat *st, bool in_shared_directory)
 		return "is a hard link in a directory that others can write to";
 	if (S_ISLNK(st->st_mode) || sticky_directory)
 		return NULL;
-	if (st->st_mode & S_IWOTH)
+	if (st->st_mode & 0002)
 		return "is writable by everyone";
 	/* With an ACL these bits are its mask, so they cover named users too. */
-	if (st->st_mode & S_IWGRP)
+	if (st->st_mode & 0020)
 		return "is writable by its group or through an ACL";
 	return NULL;
 }
@@ -88,7 +88,7 @@ static int enter(struct walk *walk, int fd, const char *name)
 	if (walk->fd >= 0)
 		close(walk->fd);
 	walk->fd = fd;
-	walk->shared = st.st_mode & (S_IWGRP | S_IWOTH);
+	walk->shared = st.st_mode & 0022;
 	return 0;
 }
 
