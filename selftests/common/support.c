@@ -1,0 +1,200 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "support.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "raw.h"
+
+#define ARENA_SIZE	(256UL << 20)
+#define PARAMETERS	"/sys/module/provlink/parameters/"
+
+struct saved_parameter {
+	struct saved_parameter *next;
+	const char *path;
+	long value;
+};
+
+static struct saved_parameter *saved_parameters;
+static void (*tidy_up)(void);
+static pid_t tidier;
+
+void on_give_up(void (*tidy)(void))
+{
+	tidy_up = tidy;
+	tidier = getpid();
+}
+
+void give_up(const char *format, ...)
+{
+	void (*tidy)(void) = tidy_up;
+	int error = errno;
+	char message[512];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(message, sizeof(message), format, args);
+	va_end(args);
+	fprintf(stderr, "# %s (last error: %s)\n", message, strerror(error));
+
+	tidy_up = NULL;
+	if (tidy && tidier == getpid())
+		tidy();
+	abort();
+}
+
+uint64_t clock_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * SECOND + now.tv_nsec;
+}
+
+int patience_ms(void)
+{
+	const char *text = getenv("TEST_TIMEOUT");
+	int seconds = text ? atoi(text) : 0;
+
+	return (seconds > 0 ? seconds : 600) * 100;
+}
+
+bool nap_patiently(uint64_t since_ns)
+{
+	if (clock_ns() - since_ns > patience_ms() * MILLISECOND)
+		return false;
+	usleep(1000);
+	return true;
+}
+
+void *shared_alloc(size_t size)
+{
+	const size_t alignment = 64;
+	static size_t *used;
+	size_t at;
+
+	if (!used) {
+		used = mmap(NULL, ARENA_SIZE, PROT_READ | PROT_WRITE,
+			    MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+		MUST(used != MAP_FAILED);
+		madvise(used, ARENA_SIZE, MADV_DONTDUMP);
+		*used = alignment;
+	}
+	size = (size + alignment - 1) & ~(alignment - 1);
+	at = __atomic_fetch_add(used, size, __ATOMIC_RELAXED);
+	MUST(at + size <= ARENA_SIZE);
+	return (char *)used + at;
+}
+
+void *shared_copy(const void *data, size_t size)
+{
+	return memcpy(shared_alloc(size), data, size);
+}
+
+char *shared_printf(const char *format, ...)
+{
+	char *text, *copy;
+	va_list args;
+	int length;
+
+	va_start(args, format);
+	length = vasprintf(&text, format, args);
+	va_end(args);
+	MUST(length >= 0);
+	copy = shared_copy(text, length + 1);
+	free(text);
+	return copy;
+}
+
+const char *file_read(const char *path_format, ...)
+{
+	static _Thread_local size_t room;
+	static _Thread_local char *text;
+	char path[256];
+	ssize_t length;
+	va_list args;
+	FILE *file;
+
+	va_start(args, path_format);
+	vsnprintf(path, sizeof(path), path_format, args);
+	va_end(args);
+
+	file = fopen(path, "re");
+	if (!file)
+		return NULL;
+	length = getdelim(&text, &room, '\0', file);
+	fclose(file);
+	return length > 0 ? text : "";
+}
+
+int file_write(const char *path, const char *format, ...)
+{
+	int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
+	va_list args;
+	int result;
+
+	if (fd < 0)
+		return -errno;
+	va_start(args, format);
+	result = vdprintf(fd, format, args) < 0 ? -errno : 0;
+	va_end(args);
+	close(fd);
+	return result;
+}
+
+long number_after(const char *text, const char *key)
+{
+	size_t length = strlen(key);
+
+	while (text && *text) {
+		if (!strncmp(text, key, length) && strchr(" \t", text[length]))
+			return strtol(text + length, NULL, 10);
+		text = strchr(text, '\n');
+		if (text)
+			text++;
+	}
+	return -1;
+}
+
+long parameter_get(const char *name)
+{
+	const char *text = file_read(PARAMETERS "%s", name);
+
+	if (!text)
+		give_up("the module has no parameter %s", name);
+	return strtol(text, NULL, 10);
+}
+
+void parameter_set(const char *name, long value)
+{
+	struct saved_parameter *saved = shared_alloc(sizeof(*saved));
+
+	saved->next = saved_parameters;
+	saved->path = shared_printf(PARAMETERS "%s", name);
+	saved->value = parameter_get(name);
+	saved_parameters = saved;
+	MUST(!file_write(saved->path, "%ld", value));
+}
+
+void parameters_restore(void)
+{
+	while (saved_parameters) {
+		const struct saved_parameter *saved = saved_parameters;
+
+		saved_parameters = saved->next;
+		MUST(!file_write(saved->path, "%ld", saved->value));
+	}
+}
+
+long objects_alive(const char *kind)
+{
+	long count = number_after(file_read("/sys/kernel/debug/provlink/objects"), kind);
+
+	if (count < 0)
+		give_up("the driver does not count objects called %s", kind);
+	return count;
+}
