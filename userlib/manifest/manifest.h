@@ -15,6 +15,10 @@
 #include <stdio.h>
 #include <sys/types.h>
 
+/* The manager's own provider, a call to which reloads the manifests. */
+#define MANAGER_AUTHORITY		"provlink.manager"
+
+#define MANIFEST_DIRECTORIES		"/usr/lib/provlink", "/etc/provlink"
 #define MANIFEST_SUFFIX			".provider"
 #define MANIFEST_MAX_FILE_SIZE		(1 << 20)
 #define MANIFEST_MAX_AUTHORITIES	16
@@ -23,6 +27,11 @@
 #define MANIFEST_MAX_RULES		32	/* counting the root one */
 #define MANIFEST_MAX_ENTRIES		256	/* in one list */
 #define MANIFEST_MAX_PREFIX		1024	/* once decoded */
+
+#define MANIFEST_PUBLISH_TIMEOUT_MS	10000
+#define MANIFEST_WAIT_TIMEOUT_MS	20000
+#define MANIFEST_FAILURE_TIMEOUT_MS	30000
+#define MANIFEST_OOM_RESTORE_TIMEOUT_MS	20000
 
 enum manifest_scope {
 	MANIFEST_SCOPE_SYSTEM,

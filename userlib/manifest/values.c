@@ -45,6 +45,8 @@ static int add_authority(const struct manifest_place *place, struct manifest *ma
 		return manifest_invalid(place, MANIFEST_QUOTED
 					" is not one authority; ';' separates them, and '#' begins a comment",
 					name);
+	if (!strcmp(name, MANAGER_AUTHORITY))
+		return manifest_invalid(place, "authority \"%s\" is the manager's own", name);
 	for (size_t i = 0; i < count; i++)
 		if (!strcmp(manifest->authorities[i], name))
 			return manifest_invalid(place, "authority \"%s\" is listed twice", name);
