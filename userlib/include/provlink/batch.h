@@ -5,9 +5,7 @@
 #include <provlink/uri.h>
 #include <provlink/value.h>
 
-#ifdef __cplusplus
-extern "C" {
-#endif
+PROVLINK_BEGIN_DECLS
 
 struct provlink_batch;
 
@@ -118,8 +116,6 @@ uint64_t provlink_batch_count(const struct provlink_batch *batch, size_t step);
  */
 const struct provlink_uri *provlink_batch_created(const struct provlink_batch *batch, size_t step);
 
-#ifdef __cplusplus
-}
-#endif
+PROVLINK_END_DECLS
 
 #endif /* PROVLINK_BATCH_H */

@@ -2,14 +2,10 @@
 #ifndef PROVLINK_CONTENT_H
 #define PROVLINK_CONTENT_H
 
-#include <sys/types.h>
-
 #include <provlink/uri.h>
 #include <provlink/value.h>
 
-#ifdef __cplusplus
-extern "C" {
-#endif
+PROVLINK_BEGIN_DECLS
 
 struct provlink_batch;
 struct provlink_context;
@@ -183,8 +179,6 @@ int provlink_grant_uri(struct provlink_provider *provider, const char *uri, unsi
 int provlink_revoke_uri(struct provlink_provider *provider, const char *uri, unsigned int flags,
 			uid_t uid, unsigned int access);
 
-#ifdef __cplusplus
-}
-#endif
+PROVLINK_END_DECLS
 
 #endif /* PROVLINK_CONTENT_H */

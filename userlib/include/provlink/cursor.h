@@ -4,9 +4,7 @@
 
 #include <provlink/value.h>
 
-#ifdef __cplusplus
-extern "C" {
-#endif
+PROVLINK_BEGIN_DECLS
 
 struct provlink_cursor;
 
@@ -116,8 +114,6 @@ double provlink_cursor_real(const struct provlink_cursor *cursor, size_t column)
  */
 const char *provlink_cursor_text(const struct provlink_cursor *cursor, size_t column);
 
-#ifdef __cplusplus
-}
-#endif
+PROVLINK_END_DECLS
 
 #endif /* PROVLINK_CURSOR_H */

@@ -2,23 +2,28 @@
 #ifndef PROVLINK_RESOLVER_H
 #define PROVLINK_RESOLVER_H
 
-#include <linux/provlink.h>
-
 #include <provlink/batch.h>
+#include <provlink/call.h>
 #include <provlink/content.h>
 #include <provlink/cursor.h>
+#include <provlink/event.h>
 #include <provlink/uri.h>
 #include <provlink/value.h>
 
-#ifdef __cplusplus
-extern "C" {
-#endif
+PROVLINK_BEGIN_DECLS
 
-struct provlink;
-struct provlink_cancel;
 struct provlink_file;
-struct provlink_observer;
 struct provlink_resolver;
+
+/**
+ * provlink_error_message() - Say why a function of the resolver failed
+ *
+ * This covers URIs, values, batches and cursors too. A provider's own message is
+ * passed on, with ``?`` for each control character.
+ *
+ * Return: the sentence for this thread's last such failure, valid until its next.
+ */
+const char *provlink_error_message(void);
 
 /**
  * provlink_resolver_new() - Make a resolver, which finds the provider for each URI
@@ -63,13 +68,13 @@ void provlink_resolver_free(struct provlink_resolver *resolver);
 void provlink_resolver_set_timeout(struct provlink_resolver *resolver, uint64_t timeout_ns);
 
 /**
- * provlink_resolver_set_cancel() - Let another thread cancel the verbs
+ * provlink_resolver_set_cancellation() - Let another thread cancel the verbs
  * @resolver: the resolver.
- * @cancel: the signal, or NULL. It also applies to the cursors that are opened
- *	from now on, and must outlive them.
+ * @cancellation: the token, or NULL. It also applies to the cursors that are
+ *	opened from now on, and must outlive them. It does not end a wait for a launch.
  */
-void provlink_resolver_set_cancel(struct provlink_resolver *resolver,
-				  struct provlink_cancel *cancel);
+void provlink_resolver_set_cancellation(struct provlink_resolver *resolver,
+					struct provlink_cancellation *cancellation);
 
 /**
  * provlink_query() - Read rows
@@ -105,7 +110,8 @@ int provlink_insert(const struct provlink_resolver *resolver, const char *uri,
  * @uri: where.
  * @rows: the values of each. They are not changed.
  * @nr_rows: their number.
- * @count: NULL, or where to leave how many were added.
+ * @count: NULL, or where to leave how many are known to have been added, even
+ *	after a failure.
  *
  * Return: as provlink_query().
  */
@@ -207,7 +213,9 @@ int provlink_file_close(struct provlink_file *file);
  * @resolver: the resolver.
  * @uri: what to observe, in any spelling. The caller needs read access to it.
  * @flags: 0, or PROVLINK_PATH_BELOW for all that is below it too.
- * @observer: where to leave the observer, which is as from provlink_observe().
+ * @fn: as for provlink_observe_path().
+ * @data: passed to @fn.
+ * @listener: as for provlink_observe_path().
  *
  * A provider that runs is asked how it spells @uri. One that does not is
  * launched for that only if @uri has a number such as ``007``.
@@ -215,10 +223,9 @@ int provlink_file_close(struct provlink_file *file);
  * Return: as provlink_query().
  */
 int provlink_observe_uri(const struct provlink_resolver *resolver, const char *uri,
-			 unsigned int flags, struct provlink_observer **observer);
+			 unsigned int flags, provlink_event_fn fn, void *data,
+			 struct provlink_listener **listener);
 
-#ifdef __cplusplus
-}
-#endif
+PROVLINK_END_DECLS
 
 #endif /* PROVLINK_RESOLVER_H */

@@ -2,12 +2,9 @@
 #ifndef PROVLINK_URI_H
 #define PROVLINK_URI_H
 
-#include <stddef.h>
-#include <stdint.h>
+#include <provlink/core.h>
 
-#ifdef __cplusplus
-extern "C" {
-#endif
+PROVLINK_BEGIN_DECLS
 
 struct provlink_matcher;
 struct provlink_uri;
@@ -207,8 +204,6 @@ int provlink_matcher_add(struct provlink_matcher *matcher, const char *authority
  */
 int provlink_matcher_match(const struct provlink_matcher *matcher, const struct provlink_uri *uri);
 
-#ifdef __cplusplus
-}
-#endif
+PROVLINK_END_DECLS
 
 #endif /* PROVLINK_URI_H */

@@ -2,12 +2,9 @@
 #ifndef PROVLINK_VALUE_H
 #define PROVLINK_VALUE_H
 
-#include <stddef.h>
-#include <stdint.h>
+#include <provlink/core.h>
 
-#ifdef __cplusplus
-extern "C" {
-#endif
+PROVLINK_BEGIN_DECLS
 
 /* The most values in a set, and the most columns in a result. */
 #define PROVLINK_VALUES_MAX	32767
@@ -264,8 +261,6 @@ const struct provlink_values *provlink_params_arguments(const struct provlink_pa
  */
 const struct provlink_values *provlink_params_extras(const struct provlink_params *params);
 
-#ifdef __cplusplus
-}
-#endif
+PROVLINK_END_DECLS
 
 #endif /* PROVLINK_VALUE_H */
