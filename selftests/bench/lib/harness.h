@@ -1,0 +1,94 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * What every benchmark needs: clocks, medians, output and child processes.
+ *
+ * BENCH_CLOCK=instructions says that a nanosecond is an instruction.
+ * BENCH_SUBJECTS lists the subjects to measure; if it is empty, all are.
+ */
+#ifndef BENCH_HARNESS_H
+#define BENCH_HARNESS_H
+
+#include <errno.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdnoreturn.h>
+#include <sys/types.h>
+
+#define ARRAY_SIZE(array)	(sizeof(array) / sizeof(*(array)))
+#define PRINTF(at)		__attribute__((format(printf, at, (at) + 1)))
+
+#define THIS_PROGRAM		"/proc/self/exe"
+#define NS_PER_MS		UINT64_C(1000000)
+#define NS_PER_SECOND		UINT64_C(1000000000)
+#define MIB			((size_t)1 << 20)
+#define SAMPLES_MAX		15
+
+typedef void (*action_fn)(void *data);
+
+/* harness.c */
+
+noreturn void die(const char *format, ...) PRINTF(1);
+noreturn void die_of(const char *call, int error);
+
+static inline long check_errno(long result, const char *call)
+{
+	if (result < 0)
+		die_of(call, errno);
+	return result;
+}
+
+static inline long check_result(long result, const char *call)
+{
+	if (result < 0)
+		die_of(call, -result);
+	return result;
+}
+
+/* The call's result, unless it is -1 with errno set, or a negative errno. */
+#define SYS(call)		check_errno(call, #call)
+#define TRY(call)		check_result(call, #call)
+
+char *format_text(const char *format, ...) PRINTF(1);
+void *map_memory(size_t size, int sharing);
+void write_file(const char *path, const char *text);
+bool wanted(const char *subject);
+void report(const char *subject, double value, const char *unit, const char *name, ...) PRINTF(4);
+void report_time(const char *subject, double ns, const char *name, ...) PRINTF(3);
+
+/* measure.c */
+
+bool counting_instructions(void);
+uint64_t now(void);
+uint64_t cpu_time(pid_t pid);
+uint64_t span_begin(void);
+uint64_t span_end(uint64_t begin);
+double median(double *samples, unsigned int count);
+
+struct cost {
+	double elapsed;
+	double cpu;
+};
+
+/* The median cost of one @operation. CPU time adds the @partners' to the caller's. */
+struct cost measure_with(action_fn operation, void *data, const pid_t *partners, size_t count);
+double measure(action_fn operation, void *data);
+
+/* process.c */
+
+/* Runs @body in a child that ends with the caller, and returns once it calls ready(). */
+pid_t spawn(action_fn body, void *data);
+void ready(void);
+noreturn void ready_and_idle(void);
+void await_asleep(pid_t pid);
+int reap(pid_t pid);
+void stop(pid_t pid);
+
+/* Runs @body to its end in a process of its own. A failure shows in exit_status(). */
+void isolate(action_fn body, void *data);
+int exit_status(void);
+
+/* Keeps the caller, and its future children, on @count of its CPUs from the @first. */
+void use_cpus(int first, int count);
+
+#endif

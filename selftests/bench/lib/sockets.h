@@ -1,0 +1,8 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef BENCH_SOCKETS_H
+#define BENCH_SOCKETS_H
+
+/* A close-on-exec AF_UNIX socket of this @type, bound to @path. */
+int bind_socket(const char *path, int type);
+
+#endif

@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Tables in reStructuredText's simple form, which also reads well on a terminal."""
+
+from collections.abc import Iterator, Sequence
+
+import targets
+from figures import Figures, Key
+
+
+def table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    rule = ["=" * width for width in widths]
+    for row in (rule, rows[0], rule, *rows[1:], rule):
+        yield "  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip()
+
+
+def of_targets(figures: Figures) -> Iterator[str]:
+    return table([("Work", "Reached", "Target", "Result"), *targets.judge(figures)])
+
+
+def of_figures(figures: Figures) -> Iterator[str]:
+    """A row for each name and subject, with its wall and CPU times beside it."""
+    def cell(name: str, subject: str) -> str:
+        return str(figures.get(Key(name, subject), ""))
+
+    keys = dict.fromkeys(Key(name.removesuffix("-wall").removesuffix("-cpu"), subject)
+                         for name, subject in figures)
+    names = list(dict.fromkeys(key.name for key in keys))
+    rows = [(f"``{name}``", subject,
+             cell(name, subject), cell(f"{name}-wall", subject), cell(f"{name}-cpu", subject))
+            for name, subject in sorted(keys, key=lambda key: names.index(key.name))]
+    return table([("Name", "Subject", "Figure", "Wall time", "CPU time"), *rows])
