@@ -10,6 +10,7 @@
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
 
 struct provlink;
+struct provlink_failure;
 
 enum cli_status {
 	CLI_SUCCESS = 0,
@@ -35,6 +36,8 @@ struct cli_command {
 	const char *summary;	/* one short line, in lower case */
 	const char *details;	/* NULL, or lines for --help, the last without its newline */
 	const struct cli_option *options;	/* may be NULL */
+	/* It becomes a program: options end at an operand, and wrong usage is its own failure. */
+	bool wraps;
 	/* Returns an enum cli_status. argv[0] is the name. main() flushes the output. */
 	int (*run)(int argc, char **argv);
 };
@@ -44,6 +47,9 @@ extern const struct cli_command content_commands[];
 
 /* The functions below speak for this subcommand. */
 void cli_begin(const struct cli_command *command);
+
+/* That subcommand, or NULL before there is one. */
+const struct cli_command *cli_current(void);
 
 /*
  * The id of the next option, with its value in optarg; or 0 at the end, when
@@ -68,8 +74,15 @@ int cli_error(const char *format, ...);
 __attribute__((format(printf, 1, 2), noreturn))
 void cli_usage(const char *format, ...);
 
+/* Prints one line on standard output, escaped likewise. */
+__attribute__((format(printf, 1, 2)))
+void cli_print(const char *format, ...);
+
 /* Says what the negative @err means for @authority, and what to do. Returns CLI_FAILURE. */
 int cli_provider_error(const char *authority, int err);
+
+/* The same, with why its launch failed. @failure may be NULL. */
+int cli_launch_error(const char *authority, int err, const struct provlink_failure *failure);
 
 /* The process's handle; or NULL, having said why and how to load the module. */
 struct provlink *cli_open(void);
@@ -83,5 +96,11 @@ void cli_flush(void);
 
 /* Whether standard output is a terminal whose user wants colour. */
 bool cli_colour(void);
+
+/* For comparison functions: below, at or above zero. */
+static inline int cli_order(uint64_t a, uint64_t b)
+{
+	return (a > b) - (a < b);
+}
 
 #endif /* PROVLINK_CLI_H */

@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: MIT
+#include <errno.h>
+#include <limits.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <time.h>
+
+#include "await.h"
+#include "cli.h"
+
+struct provlink *open_monitor(void)
+{
+	struct provlink *link = cli_open();
+	int err;
+
+	if (!link)
+		return NULL;
+	err = provlink_set_monitor(link, true);
+	if (err) {
+		cli_error("cannot monitor the driver: %s", provlink_strerror(err));
+		return NULL;
+	}
+	return link;
+}
+
+static uint64_t now_ms(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return (uint64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
+uint64_t deadline_in(uint32_t ms)
+{
+	return now_ms() + ms;
+}
+
+bool deadline_has_passed(uint64_t deadline)
+{
+	return now_ms() >= deadline;
+}
+
+enum wakeup await_news(struct provlink *link, int fd, short events, uint64_t deadline)
+{
+	struct pollfd fds[] = { { .fd = provlink_fd(link), .events = POLLIN },
+				{ .fd = fd, .events = events } };
+	uint64_t now = now_ms(), left = deadline > now ? deadline - now : 0;
+	int timeout = left < INT_MAX ? (int)left : INT_MAX;
+	int err = 0;
+
+	if (poll(fds, ARRAY_SIZE(fds), deadline == NO_DEADLINE ? -1 : timeout) < 0)
+		err = errno == EINTR ? 0 : -errno;
+	else if (fds[0].revents)
+		err = provlink_dispatch(link);
+	if (err)
+		exit(cli_error("cannot wait for the driver: %s", provlink_strerror(err)));
+
+	if (fds[1].revents)
+		return WAKEUP_DESCRIPTOR;
+	return left ? WAKEUP_NEWS : WAKEUP_DEADLINE;
+}

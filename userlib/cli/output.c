@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: MIT
+/* Standard output and standard error. */
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cli.h"
+#include "common/text.h"
+
+static int exit_status(enum cli_status usual)
+{
+	return cli_current() && cli_current()->wraps ? CLI_OWN_FAILURE : usual;
+}
+
+/* One write, so that the lines of several processes do not mix. */
+__attribute__((format(printf, 2, 0)))
+static void print_error(bool usage, const char *format, va_list args)
+{
+	const char *name = cli_current() ? cli_current()->name : "";
+	const char *space = *name ? " " : "";
+	char *message = text_vformat(format, args);
+	const char *shown = message ?: "out of memory";
+
+	fflush(stdout);
+	if (usage)
+		fprintf(stderr, "provlink%s%s: %s; see \"provlink%s%s --help\"\n", space, name,
+			shown, space, name);
+	else
+		fprintf(stderr, "provlink%s%s: %s\n", space, name, shown);
+	free(message);
+}
+
+int cli_error(const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	print_error(false, format, args);
+	va_end(args);
+	return CLI_FAILURE;
+}
+
+void cli_usage(const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	print_error(true, format, args);
+	va_end(args);
+	exit(exit_status(CLI_USAGE));
+}
+
+void cli_print(const char *format, ...)
+{
+	va_list args;
+	char *line;
+
+	va_start(args, format);
+	line = cli_need(text_vformat(format, args));
+	va_end(args);
+	puts(line);
+	free(line);
+}
+
+void *cli_need(void *pointer)
+{
+	if (!pointer) {
+		cli_error("out of memory");
+		exit(exit_status(CLI_FAILURE));
+	}
+	return pointer;
+}
+
+void cli_flush(void)
+{
+	/* After an earlier write has failed there is nothing to flush, and errno is still its. */
+	if (!fflush(stdout) && !ferror(stdout))
+		return;
+	if (errno != EPIPE)
+		cli_error("cannot write the output: %s", strerror(errno));
+	exit(exit_status(CLI_FAILURE));
+}
+
+bool cli_colour(void)
+{
+	const char *no_colour = getenv("NO_COLOR"), *terminal = getenv("TERM");
+
+	return isatty(STDOUT_FILENO) && !(no_colour && *no_colour) &&
+	       terminal && strcmp(terminal, "dumb");
+}

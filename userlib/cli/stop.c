@@ -1,0 +1,283 @@
+// SPDX-License-Identifier: MIT
+/* provlink stop */
+#include <errno.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include "await.h"
+#include "commands.h"
+#include "view.h"
+
+#define DEFAULT_TIMEOUT_MS	5000
+#define DEFAULT_GRACE_MS	20000
+/* Only a provider's host hears that its last call has finished; others have to look. */
+#define CALL_CHECK_MS		50
+
+enum { OPTION_TIMEOUT = 1, OPTION_GRACE, OPTION_FORCE };
+
+struct stop {
+	const char *name;
+	uint32_t timeout_ms;
+	uint32_t grace_ms;
+	bool force;
+
+	struct provlink *link;
+	struct provlink_provider_entry target;	/* as first seen; without its strings */
+	int pidfd;				/* its host's, or a negative errno */
+};
+
+/* Naming the instance keeps a successor out of harm's way. */
+static int request(const struct stop *stop, enum provlink_retire_mode mode)
+{
+	const struct provlink_stop_options options = { .instance = stop->target.id };
+
+	return provlink_stop(stop->link, stop->name, mode, &options);
+}
+
+static bool is_over(int result)
+{
+	return result == PROVLINK_STATE_RETIRED || result == PROVLINK_STATE_DEAD ||
+	       result == -ESHUTDOWN || result == -ESTALE || result == -ENOENT ||
+	       result == -ENOTCONN;
+}
+
+/* Returns 0 once it is over, or -EBUSY. If this process is killed, the driver calls it off. */
+static int drain(const struct stop *stop)
+{
+	uint64_t deadline = deadline_in(stop->timeout_ms);
+	int result = request(stop, PROVLINK_RETIRE_NOW);
+	bool began = false;
+
+	if (result == -EBUSY && stop->timeout_ms && stop->target.state != PROVLINK_STATE_DRAINING) {
+		result = request(stop, PROVLINK_RETIRE_DRAIN);
+		began = result == PROVLINK_STATE_DRAINING;
+	}
+	while ((result == PROVLINK_STATE_DRAINING || result == -EBUSY) &&
+	       await_news(stop->link, -1, 0, deadline) == WAKEUP_NEWS)
+		result = request(stop, PROVLINK_RETIRE_NOW);
+
+	/* The last holder may have left just now; only the driver can settle that. */
+	if (began && !is_over(result) && !stop->force)
+		result = request(stop, PROVLINK_RETIRE_CANCEL);
+	if (is_over(result))
+		return 0;
+	return result < 0 ? result : -EBUSY;
+}
+
+static int name_holders(const struct stop *stop)
+{
+	struct view view;
+
+	view_take(&view, stop->link);
+	for (size_t i = 0; i < view.count; i++) {
+		if (view.providers[i]->id != stop->target.id)
+			continue;
+		for_each_connection(connection, &view, view.providers[i])
+			if (connection->count[PROVLINK_STABLE])
+				cli_error("%s is held stably by %s", stop->name,
+					  phrase_process(&connection->client).text);
+	}
+	view_free(&view);
+	return cli_error("%s is left as it was; end its holders, or kill them with --force",
+			 stop->name);
+}
+
+enum host_work { HOST_IDLE, HOST_HAS_CALLS, HOST_HAS_PROVIDERS };
+
+static bool shares_host(const struct provlink_provider_entry *a,
+			const struct provlink_provider_entry *b)
+{
+	return a->host.id == b->host.id || (a->launcher && a->launcher == b->launcher);
+}
+
+static enum host_work find_work(const struct stop *stop)
+{
+	enum host_work work = HOST_IDLE;
+	struct view view;
+
+	view_take(&view, stop->link);
+	for (size_t i = 0; i < view.count && work != HOST_HAS_PROVIDERS; i++) {
+		const struct provlink_provider_entry *provider = view.providers[i];
+
+		if (!provider->id || !shares_host(provider, &stop->target))
+			continue;
+		if (!provider_has_ended(provider))
+			work = HOST_HAS_PROVIDERS;
+		else if (provider->calls)
+			work = HOST_HAS_CALLS;
+	}
+	view_free(&view);
+	return work;
+}
+
+static bool manager_ends_host(const struct stop *stop)
+{
+	struct provlink_driver_info info;
+
+	return stop->target.launcher && !provlink_get_driver_info(stop->link, &info) &&
+	       info.manager_pid >= 0;
+}
+
+static int host_remains(const struct stop *stop, const char *why)
+{
+	return cli_error("%s has ended, but its host %s %s", stop->name,
+			 phrase_process(&stop->target.host).text, why);
+}
+
+static int await_exit(const struct stop *stop, uint64_t deadline)
+{
+	enum wakeup wakeup;
+
+	do {
+		/* The manager may give the host something new to serve instead of ending it. */
+		if (!stop->force && find_work(stop) == HOST_HAS_PROVIDERS)
+			return CLI_SUCCESS;
+		wakeup = await_news(stop->link, stop->pidfd, POLLIN, deadline);
+	} while (wakeup == WAKEUP_NEWS);
+	return wakeup == WAKEUP_DESCRIPTOR ? CLI_SUCCESS : host_remains(stop, "has not exited");
+}
+
+static int end_host(const struct stop *stop)
+{
+	uint64_t deadline = deadline_in(stop->grace_ms);
+	enum host_work work;
+
+	while ((work = find_work(stop)) == HOST_HAS_CALLS) {
+		if (deadline_has_passed(deadline))
+			return host_remains(stop, "still has calls in flight, and is left running");
+		await_news(stop->link, -1, 0, deadline_in(CALL_CHECK_MS));
+	}
+	if (work == HOST_HAS_PROVIDERS) {
+		cli_print("%s has retired. Its host %s has other providers, and goes on.",
+			  stop->name, phrase_process(&stop->target.host).text);
+		return CLI_SUCCESS;
+	}
+	if (stop->pidfd == -ESRCH)
+		return CLI_SUCCESS;
+	if (!manager_ends_host(stop) &&
+	    syscall(SYS_pidfd_send_signal, stop->pidfd, SIGTERM, NULL, 0) && errno != ESRCH)
+		return host_remains(stop, phrase_format("cannot be signalled: %m").text);
+	return await_exit(stop, deadline);
+}
+
+static int stop_gently(const struct stop *stop)
+{
+	int err;
+
+	if (stop->target.state == PROVLINK_STATE_LAUNCHING)
+		return cli_error("%s is being launched; try again, or end that with --force",
+				 stop->name);
+	if (!stop->target.host.pid)
+		return cli_error("the host of %s is in another pid namespace; stop it from there",
+				 stop->name);
+	if (stop->pidfd < 0 && stop->pidfd != -ESRCH)
+		return cli_error("cannot reach the host of %s: %s", stop->name,
+				 strerror(-stop->pidfd));
+
+	err = drain(stop);
+	if (err == -EBUSY)
+		return name_holders(stop);
+	return err ? cli_provider_error(stop->name, err) : end_host(stop);
+}
+
+static int stop_by_force(struct stop *stop)
+{
+	int result = -EBUSY;
+
+	if (stop->timeout_ms && provider_runs(&stop->target) && stop->pidfd >= 0)
+		result = drain(stop);
+	if (!result) {
+		stop->force = false;
+		return end_host(stop);
+	}
+
+	if (result == -EBUSY)
+		result = request(stop, PROVLINK_RETIRE_FORCE);
+	/* A launch has a new id once it is published, and is no less to be stopped then. */
+	if (result == -ESTALE && stop->target.state == PROVLINK_STATE_LAUNCHING)
+		result = provlink_stop(stop->link, stop->name, PROVLINK_RETIRE_FORCE, NULL);
+	if (result < 0 && !is_over(result))
+		return cli_provider_error(stop->name, result);
+	return stop->pidfd < 0 ? CLI_SUCCESS : await_exit(stop, deadline_in(stop->grace_ms));
+}
+
+static bool find_target(struct stop *stop)
+{
+	const struct provlink_provider_entry *provider;
+	struct view view;
+
+	view_take(&view, stop->link);
+	provider = view_find(&view, stop->link, stop->name);
+	if (provider)
+		stop->target = *provider;
+	view_free(&view);
+	return provider;
+}
+
+/* The pid could have been reused since the snapshot, unless the instance still has that host. */
+static int open_host(const struct stop *stop)
+{
+	int pidfd = syscall(SYS_pidfd_open, stop->target.host.pid, 0);
+	bool same = false;
+	struct view view;
+
+	if (pidfd < 0)
+		return -errno;
+	view_take(&view, stop->link);
+	for (size_t i = 0; i < view.count; i++)
+		same |= view.providers[i]->host.id == stop->target.host.id &&
+			!provider_has_ended(view.providers[i]);
+	view_free(&view);
+	if (same)
+		return pidfd;
+	close(pidfd);
+	return -ESRCH;
+}
+
+static int stop_main(int argc, char **argv)
+{
+	struct stop stop = { .grace_ms = DEFAULT_GRACE_MS };
+	bool timeout_given = false;
+	int id;
+
+	while ((id = cli_next_option(argc, argv))) {
+		if (id == OPTION_TIMEOUT)
+			stop.timeout_ms = cli_duration("timeout", optarg);
+		else if (id == OPTION_GRACE)
+			stop.grace_ms = cli_duration("grace", optarg);
+		timeout_given |= id == OPTION_TIMEOUT;
+		stop.force |= id == OPTION_FORCE;
+	}
+	if (!timeout_given && !stop.force)
+		stop.timeout_ms = DEFAULT_TIMEOUT_MS;
+	stop.name = cli_one_operand(argc, argv, "AUTHORITY");
+
+	stop.link = open_monitor();
+	if (!stop.link || !find_target(&stop))
+		return CLI_FAILURE;
+	if (!stop.target.id) {
+		cli_print("%s does not run.", stop.name);
+		return CLI_SUCCESS;
+	}
+	stop.pidfd = open_host(&stop);
+	return stop.force ? stop_by_force(&stop) : stop_gently(&stop);
+}
+
+const struct cli_command stop_command = {
+	.name = "stop",
+	.synopsis = "AUTHORITY [--timeout SECONDS] [--grace SECONDS] [--force]",
+	.summary = "drain a provider and end its host",
+	.details = "If something still holds it stably after the timeout, this names the holders,\n"
+		   "leaves all as it was, and exits 1. A host with other providers goes on.",
+	.options = (const struct cli_option[]){
+		{ "timeout", OPTION_TIMEOUT, "SECONDS", "how long to drain: 5, or 0 with --force" },
+		{ "grace", OPTION_GRACE, "SECONDS", "how long the host then has to exit: 20" },
+		{ "force", OPTION_FORCE, NULL, "kill the host, and so its stable clients" },
+		{}
+	},
+	.run = stop_main,
+};

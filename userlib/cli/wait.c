@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: MIT
+/* provlink wait */
+#include <errno.h>
+#include <unistd.h>
+
+#include "await.h"
+#include "commands.h"
+
+enum { OPTION_TIMEOUT = 1 };
+
+/* Whether a publish could still put an end to this error. */
+static bool may_pass(int err)
+{
+	return err == -ENOENT || err == -ENOTCONN || err == -ENXIO || err == -EHOSTDOWN ||
+	       err == -ESHUTDOWN;
+}
+
+static int wait_main(int argc, char **argv)
+{
+	const struct provlink_acquire_options options = { .flags = PROVLINK_ACQUIRE_NO_LAUNCH };
+	struct provlink_connection *connection;
+	uint64_t deadline = NO_DEADLINE;
+	struct provlink *link;
+	const char *name;
+	int err;
+
+	while (cli_next_option(argc, argv))
+		deadline = deadline_in(cli_duration("timeout", optarg));
+	name = cli_one_operand(argc, argv, "AUTHORITY");
+
+	/* Monitoring begins before the first look, so no publish falls between the two. */
+	link = open_monitor();
+	if (!link)
+		return CLI_FAILURE;
+	do {
+		err = provlink_acquire_with(link, name, PROVLINK_EXTERNAL, &options, &connection);
+		if (!may_pass(err))
+			return err ? cli_provider_error(name, err) : CLI_SUCCESS;
+	} while (await_news(link, -1, 0, deadline) == WAKEUP_NEWS);
+
+	return cli_error("timed out waiting for %s: %s", name, provlink_strerror(err));
+}
+
+const struct cli_command wait_command = {
+	.name = "wait",
+	.synopsis = "AUTHORITY [--timeout SECONDS]",
+	.summary = "return when a provider is published",
+	.details = "It launches nothing, and the authority need not be known yet.",
+	.options = (const struct cli_option[]){
+		{ "timeout", OPTION_TIMEOUT, "SECONDS", "fail after this long; 0 only looks" },
+		{}
+	},
+	.run = wait_main,
+};

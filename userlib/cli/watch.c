@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: MIT
+/* provlink watch */
+#include <errno.h>
+
+#include "commands.h"
+#include "phrase.h"
+
+/* Returns whether the event ends the watch. */
+static bool report(const char *name, const struct provlink_event *event)
+{
+	if (event->type == PROVLINK_EVENT_DIED)
+		cli_print("%s died: its host %s %s", name, phrase_process(&event->host).text,
+			  phrase_end(&event->host).text);
+	else if (event->type == PROVLINK_EVENT_RETIRED)
+		cli_print("%s retired from %s", name, phrase_process(&event->host).text);
+	else
+		return false;
+	return true;
+}
+
+static int watch_main(int argc, char **argv)
+{
+	struct provlink_failure failure = {};
+	const struct provlink_acquire_options options = { .failure = &failure };
+	struct provlink_connection *connection;
+	struct provlink_link_state state = {};
+	struct provlink_event *event;
+	struct provlink *link;
+	bool over = false;
+	const char *name;
+	int err;
+
+	cli_next_option(argc, argv);
+	name = cli_one_operand(argc, argv, "AUTHORITY");
+	link = cli_open();
+	if (!link)
+		return CLI_FAILURE;
+
+	err = provlink_acquire_with(link, name, PROVLINK_UNSTABLE, &options, &connection);
+	if (err)
+		return cli_launch_error(name, err, &failure);
+	if (!provlink_ping(connection, &state) && state.locality != PROVLINK_REMOTE)
+		return cli_error("%s is hosted by this very process, which cannot outlive it", name);
+
+	while (!over) {
+		err = provlink_read_event(link, -1, &event);
+		if (err == -EINTR || err == -EAGAIN)
+			continue;
+		if (err)
+			return cli_provider_error(name, err);
+		over = report(name, event);
+		provlink_event_free(event);
+	}
+	return CLI_SUCCESS;
+}
+
+const struct cli_command watch_command = {
+	.name = "watch",
+	.synopsis = "AUTHORITY",
+	.summary = "hold a provider unstably, and say how it ends",
+	.details = "A declared provider that does not run is launched first.",
+	.run = watch_main,
+};
