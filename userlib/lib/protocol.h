@@ -13,6 +13,9 @@ int transact_content(struct provlink_connection *connection,
 		     const struct provlink_message *request,
 		     const struct provlink_call_options *options, struct provlink_message **reply);
 
+/* Did the reply come before a fork? Its bytes may not be mapped in the child. */
+bool reply_is_inherited(const struct provlink_message *reply);
+
 /* As provlink_request_watch_client(), but for content_client_gone(). */
 int request_watch_content(struct provlink_request *request);
 
@@ -21,6 +24,9 @@ void *provider_data(const struct provlink_provider *provider);
 
 /* The first of the authorities that it was published with. */
 const char *provider_authority(const struct provlink_provider *provider);
+
+/* Is this one of those? A manifest may give it more, which are not known here. */
+bool provider_has_authority(const struct provlink_provider *provider, const char *authority);
 
 /* What content_provider_begin() left. */
 void *provider_content(const struct provlink_provider *provider);

@@ -106,6 +106,16 @@ int provlink_manager_assign_child(struct provlink *link, uint64_t launch, pid_t 
 int provlink_manager_assign_host(struct provlink *link, uint64_t launch, uint64_t host);
 
 /**
+ * provlink_manager_set_cookie() - Replace what is stored with a host
+ * @link: the manager's handle.
+ * @host: the host's id.
+ * @cookie: the new value.
+ *
+ * Return: 0 or -ESTALE.
+ */
+int provlink_manager_set_cookie(struct provlink *link, uint64_t host, uint64_t cookie);
+
+/**
  * provlink_manager_fail() - Give a launch up
  * @link: the manager's handle.
  * @launch: the id from PROVLINK_EVENT_LAUNCH.

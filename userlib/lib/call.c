@@ -1,0 +1,194 @@
+// SPDX-License-Identifier: MIT
+/* The caller's side of a call. */
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "buffer.h"
+#include "cache.h"
+#include "protocol.h"
+#include "provider.h"
+#include "request.h"
+
+/* The driver reads the word, and knows the token by its address. */
+struct provlink_cancellation {
+	_Atomic uint32_t cancelled;
+};
+
+int provlink_cancellation_new(struct provlink_cancellation **cancellation)
+{
+	if (!cancellation)
+		return -EINVAL;
+	*cancellation = calloc(1, sizeof(**cancellation));
+	return *cancellation ? 0 : -ENOMEM;
+}
+
+void provlink_cancellation_free(struct provlink_cancellation *cancellation)
+{
+	free(cancellation);
+}
+
+void provlink_cancel(struct provlink_cancellation *cancellation)
+{
+	struct provlink_ioc_cancel io = { .size = sizeof(io), .cancel = address_of(cancellation) };
+	int saved_errno = errno;
+
+	if (!cancellation)
+		return;
+	cancellation->cancelled = 1;
+	link_ioctl(this_process->link, PROVLINK_IOC_CANCEL, &io);
+	errno = saved_errno;
+}
+
+bool provlink_is_cancelled(const struct provlink_cancellation *cancellation)
+{
+	return cancellation && cancellation->cancelled;
+}
+
+/* No handler may make its caller believe that the connection has ended. */
+static int handler_error(int error)
+{
+	return error == -EOWNERDEAD || error == -ESHUTDOWN || error == -ESTALE ? -EREMOTEIO : error;
+}
+
+static int send_and_wait(int fd, struct provlink_ioc_call *io)
+{
+	int ret;
+
+	do
+		ret = device_ioctl(fd, PROVLINK_IOC_CALL, io);
+	while (ret == -EINTR);
+	return ret;
+}
+
+static int send_large(int fd, struct provlink_ioc_call *io, const struct provlink_message *request)
+{
+	int fds[PROVLINK_PAYLOAD_FDS_MAX];
+	int memfd = message_seal(request);
+	int ret;
+
+	if (memfd < 0)
+		return memfd;
+	if (request->nr_fds)
+		memcpy(fds, request->fds, request->nr_fds * sizeof(fds[0]));
+	payload_use_memfd(&io->request, fds, memfd);
+	ret = send_and_wait(fd, io);
+	io->request.fds = 0;
+	close(memfd);
+	return ret;
+}
+
+static int call_remote(int fd, uint64_t connection, const struct provlink_message *request,
+		       bool content, const struct provlink_call_options *options,
+		       struct reply *reply)
+{
+	struct provlink_ioc_call io = {
+		.size = sizeof(io),
+		.connection = connection,
+		.timeout_ns = options->timeout_ns,
+		.cancel = address_of(options->cancellation),
+		.buffer = address_of(reply->buffer),
+		.request = payload_of(request),
+		.reply.fds = address_of(reply->received.fds),
+	};
+	int ret;
+
+	if (content)
+		io.request.tag |= TAG_CONTENT;
+	ret = message_is_large(request) ? send_large(fd, &io, request) : send_and_wait(fd, &io);
+	if (ret)
+		return ret;
+	if (payload_needs_fetch(&io.reply))
+		reply->wanted = io.reply.length;
+	ret = received_open(&reply->received, &io.reply, TAG_ERROR, fd, io.call,
+			    PROVLINK_FETCH_REPLY);
+	if (ret || !(io.reply.tag & TAG_ERROR))
+		return ret;
+	return handler_error(-(int)((io.reply.tag & TAG_ERROR) >> TAG_ERROR_SHIFT));
+}
+
+/* Takes a use of a local connection's provider. */
+static int use_local(const struct cached *cached, struct provlink_provider **provider)
+{
+	if (!cached->provider)
+		return -EOPNOTSUPP;
+	if (cached->provider->retired)
+		return -ESHUTDOWN;
+	*provider = cached->provider;
+	cached->provider->uses++;
+	return 0;
+}
+
+static int check_call(const struct provlink_message *request,
+		      const struct provlink_call_options **options)
+{
+	static const struct provlink_call_options defaults;
+	int ret = message_check(request);
+
+	if (ret || !*options) {
+		*options = &defaults;
+		return ret;
+	}
+	if (!unused((*options)->reserved))
+		return -EINVAL;
+	return provlink_is_cancelled((*options)->cancellation) ? -ECANCELED : 0;
+}
+
+static int transact(struct provlink_connection *connection, const struct provlink_message *request,
+		    bool content, const struct provlink_call_options *options,
+		    struct provlink_message **result)
+{
+	static const struct provlink_message nothing;
+	struct provlink_provider *provider = NULL;
+	struct reply *reply = NULL;
+	struct provlink *link;
+	struct cached *cached;
+	uint64_t id = 0;
+	int ret;
+
+	if (result)
+		*result = NULL;
+	request = request ?: &nothing;
+	ret = check_call(request, &options);
+	if (ret)
+		return ret;
+
+	link = link_lock();
+	cached = cache_find_held(link, connection);
+	if (cached) {
+		id = cached->by_id.key;
+		reply = reply_get(link);
+	}
+	if (reply && cached_is_local(cached))
+		ret = use_local(cached, &provider);
+	link_unlock();
+	if (!reply)
+		return cached ? -ENOMEM : -ESTALE;
+
+	if (provider) {
+		ret = handler_error(request_run_local(provider, local_client(connection), request,
+						      content, options, &reply->received));
+		provider_end_use(provider);
+	} else if (!ret) {
+		ret = call_remote(link->fd, id, request, content, options, reply);
+	}
+	if (ret || !result)
+		provlink_reply_free(&reply->received.message);
+	else
+		*result = &reply->received.message;
+	return ret;
+}
+
+int provlink_transact(struct provlink_connection *connection,
+		      const struct provlink_message *request,
+		      const struct provlink_call_options *options, struct provlink_message **reply)
+{
+	return transact(connection, request, false, options, reply);
+}
+
+int transact_content(struct provlink_connection *connection,
+		     const struct provlink_message *request,
+		     const struct provlink_call_options *options, struct provlink_message **reply)
+{
+	return transact(connection, request, true, options, reply);
+}

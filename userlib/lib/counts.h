@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: MIT */
+/* Keeping the driver's counts in step with the cache's. All of this needs the lock. */
+#ifndef LIB_COUNTS_H
+#define LIB_COUNTS_H
+
+#include "cache.h"
+
+/* -EOWNERDEAD or -ESHUTDOWN for a provider that has ended, otherwise 0. */
+static inline int state_error(enum provlink_state state)
+{
+	if (state == PROVLINK_STATE_DEAD)
+		return -EOWNERDEAD;
+	return state == PROVLINK_STATE_RETIRED ? -ESHUTDOWN : 0;
+}
+
+static inline bool cached_is_current(const struct cached *cached)
+{
+	return cached->state != PROVLINK_STATE_LAUNCHING && *cached->epoch_at == cached->epoch;
+}
+
+void cached_set_state(struct provlink *link, struct cached *cached,
+		      const struct provlink_link_state *state);
+
+/* Brings the state of a remote connection up to date. */
+int cached_refresh(struct provlink *link, struct cached *cached);
+
+/* Adds a reference. On failure, a connection that was not held may be forgotten. */
+int cached_take(struct provlink *link, struct cached *cached, enum provlink_ref kind);
+
+/*
+ * Adds the reference that the driver has just given. Returns -EAGAIN, with none
+ * added, if the connection or its provider has ended since.
+ */
+int cached_adopt(struct provlink *link, struct cached *cached, enum provlink_ref kind);
+
+/* Ends a pending connection now, and forgets it. */
+void cached_expire(struct provlink *link, struct cached *cached);
+
+/* Forgets some pending connections that have expired: more than one acquire can add. */
+void cache_sweep(struct provlink *link);
+
+#endif /* LIB_COUNTS_H */

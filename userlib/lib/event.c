@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: MIT
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <provlink/inspect.h>
+
+#include "device.h"
+#include "event.h"
+
+/* An event that has been read is gone from the driver, so its memory comes first. */
+struct event_room {
+	struct provlink_event event;
+	union {
+		struct provlink_event_entry entry;
+		char bytes[PROVLINK_ENTRY_MAX];
+	};
+};
+
+int event_read(int fd, enum provlink_queue queue, struct provlink_event **event)
+{
+	struct event_room *room = malloc(sizeof(*room));
+	struct provlink_ioc_event io = { .size = sizeof(io), .queue = queue };
+	int ret;
+
+	if (!room)
+		return -ENOMEM;
+	io.to.data = address_of(room->bytes);
+	io.to.length = sizeof(room->bytes);
+	memset(&room->entry, 0, sizeof(room->entry));
+	ret = device_ioctl(fd, PROVLINK_IOC_EVENT, &io);
+	if (ret < 0) {
+		free(room);
+		return ret;
+	}
+	room->event = (struct provlink_event){
+		.type = room->entry.type,
+		.value = room->entry.value,
+		.id = room->entry.id,
+		.flags = room->entry.flags,
+		.text = provlink_entry_text(&room->entry.head, room->entry.text_at),
+		.host = room->entry.host,
+		.failure = room->entry.failure,
+	};
+	*event = &room->event;
+	return 0;
+}
+
+void provlink_event_free(struct provlink_event *event)
+{
+	free(event);
+}

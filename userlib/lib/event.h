@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: MIT */
+#ifndef LIB_EVENT_H
+#define LIB_EVENT_H
+
+#include <provlink/event.h>
+
+/* How many events, or calls, are handled before anything else gets a turn. */
+#define EVENT_BATCH	64
+
+/* Reads one event from the driver, without sleeping. */
+int event_read(int fd, enum provlink_queue queue, struct provlink_event **event);
+
+#endif /* LIB_EVENT_H */

@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: MIT */
+/* One thread's share of a host's work: calls and host events. */
+#ifndef LIB_HOST_H
+#define LIB_HOST_H
+
+#include "link.h"
+#include "request.h"
+
+struct server {
+	struct provlink *link;
+	struct provlink_ioc_serve io;	/* may hold a reply for the next receive to send */
+	struct received received;
+	struct provlink_request request;
+};
+
+void server_init(struct server *server, struct provlink *link);
+
+/* Sends the reply that is left, if any. */
+void server_destroy(struct server *server);
+
+/* Sends the reply that is left, and asks for work. Returns whether there is some. */
+int server_receive(struct server *server);
+
+/* Does the work that server_receive() found. */
+void server_work(struct server *server);
+
+void host_read_events(struct provlink *link);
+
+#endif /* LIB_HOST_H */

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: MIT
+#include <provlink/event.h>
+
+#include "device.h"
+#include "link.h"
+
+/* Stands in until the first open, so that every function has a lock to take. */
+static struct process unopened = { .lock = PTHREAD_MUTEX_INITIALIZER };
+
+struct process *this_process = &unopened;
+
+int link_ioctl(struct provlink *link, unsigned int command, void *argument)
+{
+	return link_check(link) ?: device_ioctl(link->fd, command, argument);
+}
+
+int link_configure(struct provlink *link, enum provlink_handle_flags flag, bool on)
+{
+	return link_check(link) ?: device_configure(link->fd, flag, on);
+}
+
+int provlink_fd(struct provlink *link)
+{
+	return link_check(link) ?: link->fd;
+}
+
+int provlink_set_retain_time(struct provlink *link, uint64_t retain_ns)
+{
+	struct provlink_ioc_configure io = {
+		.size = sizeof(io),
+		.set = PROVLINK_HANDLE_RETAIN,
+		.retain_ns = retain_ns,
+	};
+	int ret;
+
+	link_lock();
+	ret = link_ioctl(link, PROVLINK_IOC_CONFIGURE, &io);
+	if (!ret)
+		link->cache.retain = retain_ns;
+	link_unlock();
+	return ret;
+}
+
+int provlink_set_until_exit(struct provlink *link, bool on)
+{
+	return link_configure(link, PROVLINK_HANDLE_UNTIL_EXIT, on);
+}
+
+int provlink_set_persistent(struct provlink *link, bool on)
+{
+	return link_configure(link, PROVLINK_HANDLE_PERSISTENT, on);
+}
+
+int provlink_get_driver_info(struct provlink *link, struct provlink_driver_info *info)
+{
+	struct provlink_ioc_version io = { .size = sizeof(io) };
+	int ret = info ? link_ioctl(link, PROVLINK_IOC_VERSION, &io) : -EINVAL;
+
+	if (ret)
+		return ret;
+	*info = (struct provlink_driver_info){
+		.abi = io.abi,
+		.manager_pid = io.manager_pid,
+		.features = io.features,
+	};
+	return 0;
+}
+
+const char *provlink_version(void)
+{
+	return PROVLINK_VERSION_STRING;
+}

@@ -1,0 +1,112 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * The process's handle.
+ *
+ * One mutex guards all that the library knows. It is held over ioctls that do not
+ * sleep, and never over a wait or the program's own code.
+ */
+#ifndef LIB_LINK_H
+#define LIB_LINK_H
+
+#include <errno.h>
+#include <pthread.h>
+#include <stdatomic.h>
+
+#include <provlink/serve.h>
+
+#include "table.h"
+
+/* Payload buffers come in powers of two, from 4 KiB to PROVLINK_PAYLOAD_MAX. */
+#define BUFFER_MIN		4096
+#define BUFFER_CLASSES		9
+
+struct cache {
+	struct table by_ticket;
+	struct table by_id;
+	struct table aliases;
+	struct list pending;		/* connections that only linger */
+	bool retain;			/* the retain time is not zero */
+};
+
+struct buffers {
+	struct reply *spare_replies;
+	unsigned int nr_spare_replies;
+	size_t reply_bytes;
+	struct request_buffer *requests;
+	unsigned int nr_requests[BUFFER_CLASSES];
+};
+
+enum pool_mode {
+	POOL_NONE,
+	POOL_FOREGROUND,
+	POOL_BACKGROUND,
+};
+
+struct pool {
+	_Atomic enum pool_mode mode;
+	atomic_bool quit;		/* ends a foreground pool, or the next one */
+	atomic_bool stop;		/* ends this pool */
+	atomic_uint idle;
+	atomic_uint room;		/* for more threads */
+	unsigned int nr_threads;
+	pthread_t threads[PROVLINK_POOL_MAX];
+};
+
+struct provlink {
+	int fd;
+	const _Atomic uint32_t *epochs;
+	uint64_t serial;		/* no earlier handle had it, before a fork either */
+	unsigned long opens;
+	pthread_cond_t changed;		/* a callback, an install or a pool has ended */
+	struct cache cache;
+	struct buffers buffers;
+	struct pool pool;
+	struct table listeners;
+	uint64_t listeners_made;
+	struct table published;		/* providers, by id */
+	struct list providers;		/* all that are not freed yet */
+	struct table watches;
+	struct registration *registrations;
+	_Atomic uint64_t installs;
+	atomic_bool hosts;		/* there may be calls or host events */
+	atomic_bool has_hooks;		/* host events may run the program's code */
+};
+
+/* It lives in a page that fork() wipes: a child has no handle and an open lock. */
+struct process {
+	pthread_mutex_t lock;
+	struct provlink *_Atomic link;
+	uint64_t serial;		/* that of its first handle; no ancestor has it */
+};
+
+extern struct process *this_process;
+
+/* Returns the process's handle, or NULL. */
+static inline struct provlink *link_lock(void)
+{
+	pthread_mutex_lock(&this_process->lock);
+	return this_process->link;
+}
+
+static inline void link_unlock(void)
+{
+	pthread_mutex_unlock(&this_process->lock);
+}
+
+static inline void link_wait(struct provlink *link)
+{
+	pthread_cond_wait(&link->changed, &this_process->lock);
+}
+
+static inline int link_check(const struct provlink *link)
+{
+	if (!link)
+		return -EINVAL;
+	return link == this_process->link ? 0 : -EACCES;
+}
+
+/* These check the handle first. */
+int link_ioctl(struct provlink *link, unsigned int command, void *argument);
+int link_configure(struct provlink *link, enum provlink_handle_flags flag, bool on);
+
+#endif /* LIB_LINK_H */

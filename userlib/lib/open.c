@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: MIT
+/* The beginning and the end of the process's handle. */
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "buffer.h"
+#include "cache.h"
+#include "device.h"
+#include "install.h"
+#include "listener.h"
+#include "provider.h"
+
+#define EPOCHS_SIZE	(PROVLINK_EPOCHS * sizeof(uint32_t))
+
+static int process_error;
+
+/* Unlike pthread_atfork(), a wiped page also holds for clone() and _Fork(). */
+static void map_process(void)
+{
+	struct process *page = mmap(NULL, sizeof(*page), PROT_READ | PROT_WRITE,
+				    MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+
+	if (page == MAP_FAILED || madvise(page, sizeof(*page), MADV_WIPEONFORK))
+		process_error = -errno;
+	else
+		this_process = page;
+}
+
+static int make_link(void)
+{
+	static uint64_t links_made;
+	struct provlink *link;
+	int fd = device_open();
+
+	if (fd < 0)
+		return fd;
+	link = calloc(1, sizeof(*link));
+	if (link)
+		link->epochs = device_map(fd, PROVLINK_MAP_EPOCHS, EPOCHS_SIZE);
+	if (!link || !link->epochs) {
+		int error = errno;
+
+		free(link);
+		close(fd);
+		return -error;
+	}
+	link->fd = fd;
+	link->serial = ++links_made;
+	if (!this_process->serial)
+		this_process->serial = link->serial;
+	pthread_cond_init(&link->changed, NULL);
+	cache_init(&link->cache);
+	table_init(&link->listeners);
+	table_init(&link->published);
+	table_init(&link->watches);
+	list_init(&link->providers);
+	this_process->link = link;
+	return 0;
+}
+
+int provlink_open(struct provlink **link)
+{
+	static pthread_once_t once = PTHREAD_ONCE_INIT;
+	int ret;
+
+	if (!link)
+		return -EINVAL;
+	pthread_once(&once, map_process);
+	if (process_error)
+		return process_error;
+
+	ret = link_lock() ? 0 : make_link();
+	*link = this_process->link;
+	if (*link)
+		(*link)->opens++;
+	link_unlock();
+	return ret;
+}
+
+static void free_link(struct provlink *link)
+{
+	/* First, so that clients learn of the end before the hooks take their time. */
+	close(link->fd);
+	providers_destroy(link);
+	cache_destroy(&link->cache);
+	listeners_destroy(link);
+	registrations_destroy(link);
+	buffers_destroy(&link->buffers);
+	munmap((void *)link->epochs, EPOCHS_SIZE);
+	pthread_cond_destroy(&link->changed);
+	free(link);
+}
+
+void provlink_close(struct provlink *link)
+{
+	bool last;
+
+	if (link_lock() != link || !link) {
+		link_unlock();
+		return;
+	}
+	/* The pool's handlers still need the handle, so it stays open for them. */
+	if (link->opens == 1 && link->pool.mode == POOL_BACKGROUND) {
+		link_unlock();
+		provlink_pool_stop(link);
+		link_lock();
+	}
+	last = !--link->opens;
+	if (last)
+		this_process->link = NULL;
+	link_unlock();
+	if (last)
+		free_link(link);
+}

@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: MIT
+#include <fcntl.h>
+#include <linux/magic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/vfs.h>
+#include <unistd.h>
+
+#include "payload.h"
+
+#define SEALS	(F_SEAL_WRITE | F_SEAL_SHRINK | F_SEAL_GROW)
+
+#ifndef MFD_NOEXEC_SEAL
+#define MFD_NOEXEC_SEAL	0x0008U
+#endif
+
+void fds_close(const int *fds, uint32_t count)
+{
+	for (uint32_t i = 0; i < count; i++)
+		if (fds[i] >= 0)
+			close(fds[i]);
+}
+
+int fds_duplicate(int *to, const int *from, uint32_t count)
+{
+	for (uint32_t i = 0; i < count; i++) {
+		to[i] = fcntl(from[i], F_DUPFD_CLOEXEC, 0);
+		if (to[i] < 0) {
+			int error = errno;
+
+			fds_close(to, i);
+			return -error;
+		}
+	}
+	return 0;
+}
+
+static int fill_and_seal(int fd, const char *bytes, size_t length)
+{
+	while (length) {
+		ssize_t written = write(fd, bytes, length);
+
+		if (written < 0 && errno != EINTR)
+			return -errno;
+		if (written > 0) {
+			bytes += written;
+			length -= written;
+		}
+	}
+	return fcntl(fd, F_ADD_SEALS, SEALS) ? -errno : 0;
+}
+
+int message_seal(const struct provlink_message *message)
+{
+	const unsigned int flags = MFD_CLOEXEC | MFD_ALLOW_SEALING;
+	int fd = memfd_create("provlink", flags | MFD_NOEXEC_SEAL);
+	int ret;
+
+	/* Kernels before 6.3 lack the flag, and later ones can insist on it. */
+	if (fd < 0 && errno == EINVAL)
+		fd = memfd_create("provlink", flags);
+	if (fd < 0)
+		return -errno;
+	ret = fill_and_seal(fd, message->data, message->length);
+	if (!ret)
+		return fd;
+	close(fd);
+	return ret;
+}
+
+/*
+ * The sender must be unable to change the bytes, and must have paid for them: reading
+ * a hole would take the receiver's memory, and in huge pages could raise SIGBUS.
+ */
+static int map_sealed(struct received *received, int fd)
+{
+	int seals = fcntl(fd, F_GET_SEALS);
+	struct statfs system;
+	struct stat file;
+	void *mapping;
+
+	if (seals < 0 || (seals & SEALS) != SEALS || fstatfs(fd, &system) ||
+	    system.f_type != TMPFS_MAGIC || fstat(fd, &file))
+		return -EBADMSG;
+	if (file.st_size > PROVLINK_MESSAGE_MAX)
+		return -EMSGSIZE;
+	if (!file.st_size || file.st_blocks * 512 < file.st_size)
+		return -EBADMSG;
+
+	mapping = mmap(NULL, file.st_size, PROT_READ, MAP_PRIVATE | MAP_POPULATE, fd, 0);
+	if (mapping == MAP_FAILED)
+		return errno == ENOMEM ? -ENOMEM : -EBADMSG;
+	received->mapping = mapping;
+	received->mapping_size = file.st_size;
+	received->message.data = mapping;
+	received->message.length = file.st_size;
+	return 0;
+}
+
+static int open_sealed(struct received *received)
+{
+	int fd, ret;
+
+	if (!received->nr_fds || received->message.length)
+		return -EBADMSG;
+	fd = received->fds[--received->nr_fds];
+	received->message.nr_fds--;
+	ret = map_sealed(received, fd);
+	close(fd);
+	return ret;
+}
+
+/* Without memory the bytes are dropped, so that they do not stay in the driver. */
+static int fetch_bytes(struct received *received, int fd, uint64_t call, uint32_t flags)
+{
+	struct provlink_ioc_fetch io = { .size = sizeof(io), .flags = flags, .call = call };
+	int ret;
+
+	received->heap = malloc(received->message.length);
+	received->message.data = received->heap;
+	io.to.data = address_of(received->heap);
+	io.to.length = received->heap ? received->message.length : 0;
+	ret = device_ioctl(fd, PROVLINK_IOC_FETCH, &io);
+	return received->heap ? ret : -ENOMEM;
+}
+
+static void own_nothing(struct received *received)
+{
+	received->heap = NULL;
+	received->mapping = NULL;
+	received->nr_fds = 0;
+}
+
+int received_open(struct received *received, const struct provlink_payload *payload,
+		  uint64_t allowed, int fd, uint64_t call, uint32_t fetch)
+{
+	own_nothing(received);
+	received->nr_fds = payload->nr_fds;
+	received->message = (struct provlink_message){
+		.data = payload->length ? (const void *)(uintptr_t)payload->data : "",
+		.length = payload->length,
+		.fds = received->fds,
+		.nr_fds = payload->nr_fds,
+		.tag = payload->tag,
+	};
+	if (payload_needs_fetch(payload)) {
+		int ret = fetch_bytes(received, fd, call, fetch);
+
+		if (ret)
+			return ret;
+	}
+	if (payload->tag & ~(UINT32_MAX | TAG_SEALED | allowed))
+		return -EBADMSG;
+	if (payload->tag & TAG_SEALED)
+		return open_sealed(received);
+	return payload->nr_fds > PROVLINK_MESSAGE_FDS_MAX ? -EBADMSG : 0;
+}
+
+int received_copy(struct received *received, const struct provlink_message *message,
+		  bool copy_bytes)
+{
+	int ret = fds_duplicate(received->fds, message->fds, message->nr_fds);
+
+	own_nothing(received);
+	if (ret)
+		return ret;
+	received->nr_fds = message->nr_fds;
+	received->message = *message;
+	received->message.fds = received->fds;
+	if (!message->length) {
+		received->message.data = "";
+	} else if (copy_bytes) {
+		received->heap = malloc(message->length);
+		if (!received->heap)
+			return -ENOMEM;
+		received->message.data = memcpy(received->heap, message->data, message->length);
+	}
+	return 0;
+}
+
+void received_close(struct received *received)
+{
+	if (!received_owns_any(received))
+		return;
+	fds_close(received->fds, received->nr_fds);
+	free(received->heap);
+	if (received->mapping)
+		munmap(received->mapping, received->mapping_size);
+	own_nothing(received);
+}
