@@ -186,9 +186,10 @@ static void examine_launching(struct provlink *link, pid_t manager, bool manifes
 
 static int doctor_main(int argc, char **argv)
 {
-	const char *usual[] = { MANIFEST_DIRECTORIES, NULL }, *given[2] = {};
+	static const char *const usual[] = { MANIFEST_DIRECTORIES, NULL };
 	bool loaded = !access(MODULE_DIRECTORY, F_OK), manifests;
 	struct provlink_driver_info info;
+	const char *given[2] = {};
 	struct provlink *link;
 	int err;
 

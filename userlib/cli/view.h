@@ -14,10 +14,10 @@ struct view {
 	const struct provlink_provider_entry **providers;
 };
 
-#define for_each_connection(connection, view, provider)					\
-	for (const struct provlink_connection_entry *connection = NULL;			\
-	     (connection = provlink_snapshot_next_connection((view)->snapshot, provider,	\
-							      connection));)
+/* Declares @each for the loop. */
+#define for_each_connection(each, view, provider)				\
+	for (const struct provlink_connection_entry *(each) = NULL;		\
+	     ((each) = provlink_snapshot_next_connection((view)->snapshot, provider, each));)
 
 /* Exits, having said why, if it fails. */
 void view_take(struct view *view, struct provlink *link);
