@@ -827,11 +827,14 @@ struct provlink_ioc_fetch {
  * @PROVLINK_INQUIRE_ACCESS: what &enum provlink_access has it at @path?
  * @PROVLINK_INQUIRE_WATCH: send one PROVLINK_EVENT_CLIENT_GONE when its
  *	connection ends.
+ * @PROVLINK_INQUIRE_ACCESS_BELOW: what access has it at @path and at every path
+ *	below it?
  */
 enum provlink_inquiry {
 	PROVLINK_INQUIRE_WANTED,
 	PROVLINK_INQUIRE_ACCESS,
 	PROVLINK_INQUIRE_WATCH,
+	PROVLINK_INQUIRE_ACCESS_BELOW,
 };
 
 /**
@@ -839,7 +842,7 @@ enum provlink_inquiry {
  * @size: sizeof(struct provlink_ioc_inquire).
  * @inquiry: an &enum provlink_inquiry.
  * @call: the call's id.
- * @path: for PROVLINK_INQUIRE_ACCESS; otherwise empty.
+ * @path: for a question about access; otherwise empty.
  *
  * Return: 0 or the access, or ECANCELED (the caller, or for a watch its
  * connection, has gone), ESTALE, EDQUOT, EMSGSIZE.
@@ -1409,7 +1412,7 @@ struct provlink_ioc_withdraw {
  * @size: sizeof(struct provlink_ioc_assign).
  * @pid: a new host: a child of the manager that leads its own session, or is
  *	about to. Its session counts as part of it. Zero to use @host.
- * @launch: the launch's id.
+ * @launch: the launch's id; or zero, only to replace the cookie of @host.
  * @host: zero, or the id of a host that runs. If it has published before, it
  *	is asked to install the provider.
  * @cookie: stored with a new host.
@@ -1419,9 +1422,9 @@ struct provlink_ioc_withdraw {
  * offered again while anyone waits, three times at most. A new manager is
  * offered every launch that has no host.
  *
- * Return: 0, or ESTALE (the launch is over, or has a host), EOWNERDEAD (the
- * host is dead or dismissed, or there is no such child), EEXIST (the child is a
- * host already).
+ * Return: 0, or ESTALE (the launch is over or has a host; without a launch,
+ * there is no such host), EOWNERDEAD (the host is dead or dismissed, or there
+ * is no such child), EEXIST (the child is a host already).
  */
 struct provlink_ioc_assign {
 	__u32 size;
