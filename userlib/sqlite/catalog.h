@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: MIT */
+/* The tables and views that are served, as one session last saw them. */
+#ifndef PROVLINK_SQLITE_CATALOG_H
+#define PROVLINK_SQLITE_CATALOG_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+struct session;
+
+enum table_kind {
+	TABLE_ORDINARY,
+	TABLE_WITHOUT_ROWID,
+	TABLE_VIRTUAL,
+	TABLE_VIEW,
+};
+
+struct table {
+	char *name;		/* as the schema spells it */
+	enum table_kind kind;
+	/* These are set once catalog_describe() has run. */
+	char **columns;
+	size_t nr_columns;
+	const char *rowid;	/* a name for the row id that no column hides, or NULL */
+	/* For a view, once catalog_view_reads() has run: a flag for each table. */
+	bool *sources;
+};
+
+struct catalog {
+	struct table *tables;	/* by name, ignoring case */
+	size_t nr_tables;
+	int version;
+	bool loaded;
+};
+
+/* The three names of a row's id; the list ends with NULL. */
+extern const char *const rowid_names[];
+
+/* At the start of a transaction: rereads the schema, if that has changed. */
+int catalog_refresh(struct session *session);
+void catalog_clear(struct catalog *catalog);
+
+/* SQLite's own tables, and those behind a virtual table, are not found. */
+struct table *catalog_find(const struct catalog *catalog, const char *name);
+
+int catalog_describe(struct session *session, struct table *table);
+bool table_has_column(const struct table *table, const char *name);
+
+/* Returns 1 if @view shows anything of @table, 0 if not, or a negative errno. */
+int catalog_view_reads(struct session *session, struct table *view, const struct table *table);
+
+#endif /* PROVLINK_SQLITE_CATALOG_H */

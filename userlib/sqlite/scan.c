@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: MIT
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "scan.h"
+#include "target.h"
+
+static int fail_rows(struct session *session, int err)
+{
+	return session_fail(session, err, "cannot send a row: %s", strerror(-err));
+}
+
+static int name_columns(struct session *session, sqlite3_stmt *stmt, struct provlink_rows *rows)
+{
+	for (int i = 0; i < sqlite3_column_count(stmt); i++) {
+		const char *name = sqlite3_column_name(stmt, i);
+		int err = name ? provlink_rows_add_column(rows, name) : -ENOMEM;
+
+		if (err)
+			return fail_rows(session, err);
+	}
+	return 0;
+}
+
+int scan_open(struct session *session, const struct provlink_uri *uri,
+	      const struct provlink_params *params, struct provlink_rows *rows, struct scan **scan)
+{
+	sqlite3_stmt *stmt = NULL;
+	struct target target;
+	int err, nr_columns;
+
+	*scan = NULL;
+	err = target_find_rows(session, uri, PROVLINK_ACCESS_READ, &target);
+	err = err ?: statement_select(session, &target, params, &stmt);
+	err = err ?: name_columns(session, stmt, rows);
+	nr_columns = sqlite3_column_count(stmt);
+	if (!err)
+		*scan = calloc(1, sizeof(**scan) + nr_columns * sizeof((*scan)->cells[0]));
+	if (!*scan) {
+		sqlite3_finalize(stmt);
+		return err ?: session_fail_memory(session);
+	}
+	(*scan)->session = session;
+	(*scan)->stmt = stmt;
+	(*scan)->nr_columns = nr_columns;
+	return 0;
+}
+
+void scan_free(struct scan *scan)
+{
+	sqlite3_finalize(scan->stmt);
+	free(scan);
+}
+
+static void rewind_scan(struct scan *scan)
+{
+	sqlite3_reset(scan->stmt);
+	scan->position = 0;
+	scan->ended = false;
+}
+
+static inline int step(struct scan *scan)
+{
+	/* Stepping past the end would run the query again. */
+	int rc = scan->ended ? SQLITE_DONE : sqlite3_step(scan->stmt), err;
+
+	if (rc == SQLITE_ROW) {
+		scan->position++;
+		return 1;
+	}
+	if (rc == SQLITE_DONE) {
+		scan->ended = true;
+		return 0;
+	}
+	err = session_fail_sql(scan->session, scan->session->db, rc);
+	rewind_scan(scan);
+	return err;
+}
+
+/*
+ * One lookup for each cell, where sqlite3_column_type() and its kin would make two or
+ * three. That is safe since the connection has no mutex and one user at a time.
+ */
+static inline bool read_cell(sqlite3_value *value, struct provlink_value *cell)
+{
+	switch (sqlite3_value_type(value)) {
+	case SQLITE_INTEGER:
+		cell->type = PROVLINK_INTEGER;
+		cell->integer = sqlite3_value_int64(value);
+		return true;
+	case SQLITE_FLOAT:
+		cell->type = PROVLINK_REAL;
+		cell->real = sqlite3_value_double(value);
+		return true;
+	case SQLITE_TEXT:
+		cell->type = PROVLINK_TEXT;
+		cell->data = (const char *)sqlite3_value_text(value);
+		cell->length = sqlite3_value_bytes(value);
+		return cell->data;
+	case SQLITE_BLOB:
+		cell->type = PROVLINK_BLOB;
+		cell->length = sqlite3_value_bytes(value);
+		cell->data = cell->length ? sqlite3_value_blob(value) : "";
+		return cell->data;
+	default:
+		cell->type = PROVLINK_NULL;
+		return true;
+	}
+}
+
+static inline int read_row(struct scan *scan)
+{
+	int result = step(scan);
+
+	for (int i = 0; i < scan->nr_columns && result > 0; i++) {
+		if (!read_cell(sqlite3_column_value(scan->stmt, i), &scan->cells[i])) {
+			result = session_fail_memory(scan->session);
+			rewind_scan(scan);
+		}
+	}
+	return result;
+}
+
+int scan_next(struct scan *scan)
+{
+	return read_row(scan);
+}
+
+int scan_seek(struct scan *scan, uint64_t position)
+{
+	int result = 1;
+
+	if (position < scan->position)
+		rewind_scan(scan);
+	while (scan->position < position && result > 0)
+		result = step(scan);
+	return result;
+}
+
+int scan_fill(struct scan *scan, uint64_t position, struct provlink_rows *rows)
+{
+	int result = scan_seek(scan, position);
+
+	while (result > 0 && (result = read_row(scan)) > 0) {
+		int wanted = provlink_rows_add(rows, scan->cells);
+
+		if (wanted <= 0)
+			return wanted ? fail_rows(scan->session, wanted) : 1;
+	}
+	return result;
+}

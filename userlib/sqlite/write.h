@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: MIT */
+/* The operations that write. Each call is one transaction. */
+#ifndef PROVLINK_SQLITE_WRITE_H
+#define PROVLINK_SQLITE_WRITE_H
+
+#include <provlink.h>
+
+int serve_insert(void *data, struct provlink_context *context, const struct provlink_uri *uri,
+		 const struct provlink_values *values, struct provlink_uri **created);
+int serve_update(void *data, struct provlink_context *context, const struct provlink_uri *uri,
+		 const struct provlink_values *values, const struct provlink_params *params,
+		 uint64_t *count);
+int serve_delete(void *data, struct provlink_context *context, const struct provlink_uri *uri,
+		 const struct provlink_params *params, uint64_t *count);
+int serve_batch(void *data, struct provlink_context *context, struct provlink_batch *batch);
+
+/* The session of the batch that this call is a step of, or NULL. */
+struct session *batch_session(const struct provlink_context *context);
+
+#endif /* PROVLINK_SQLITE_WRITE_H */
