@@ -249,7 +249,7 @@ static void obliging_client_gone(void *data, uint64_t client)
 {
 	struct obliging *state = data;
 
-	state->last_gone = client;
+	MUST(client);
 	state->clients_gone++;
 }
 

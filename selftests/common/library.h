@@ -43,7 +43,6 @@ struct obliging {
 	atomic_int set_ups, tear_downs, entered, left, clients_gone;
 	atomic_int set_up_error;
 	atomic_int late_replies;
-	_Atomic uint64_t last_gone;
 	atomic_bool gate_is_open;
 	struct provlink_provider *provider;
 };

@@ -302,7 +302,7 @@ static long may_write(struct actor *self, void *path)
 	       order(echo, ORDER_MAY_WRITE, path);
 }
 
-#define MAY_WRITE(client, path) actor_run(client, may_write, (char[16]){ path }, 16)
+#define MAY_WRITE(client, path) actor_run(client, may_write, (char[16]) { path }, 16)
 
 CASE(grants_open_a_path_to_one_user_until_they_are_revoked)
 {

@@ -74,7 +74,7 @@ static int adopt_remote(struct attempt *attempt)
 
 static int adopt_local(struct attempt *attempt, uint64_t id, struct provlink_provider *provider)
 {
-	static const _Atomic uint32_t never_changes;
+	static const atomic_uint never_changes;
 	struct cached *cached = find_or_add(attempt, ID_LOCAL | id);
 
 	cached_set_state(attempt->link, cached, &attempt->state);

@@ -23,7 +23,7 @@ struct cached {
 	struct list pending;
 	struct alias *aliases;
 	uint32_t count[PROVLINK_REF_KINDS];
-	const _Atomic uint32_t *epoch_at;
+	const atomic_uint *epoch_at;
 	uint32_t epoch;			/* while it is current, so are the next two */
 	enum provlink_state state;
 	uint32_t flags;

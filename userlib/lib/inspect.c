@@ -29,26 +29,26 @@ const char *provlink_entry_text(const struct provlink_entry *entry, uint32_t at)
 }
 
 int provlink_snapshot_take(struct provlink *link, uint32_t flags,
-			   struct provlink_snapshot **result)
+			   struct provlink_snapshot **snapshot)
 {
 	struct provlink_ioc_snapshot io = { .size = sizeof(io), .flags = flags };
 	size_t room = FIRST_SNAPSHOT_SIZE;
 
-	while (result) {
-		struct provlink_snapshot *snapshot = malloc(sizeof(*snapshot) + room);
+	while (snapshot) {
+		struct provlink_snapshot *taken = malloc(sizeof(*taken) + room);
 		int size;
 
-		if (!snapshot)
+		if (!taken)
 			return -ENOMEM;
-		io.to.data = address_of(snapshot->entries);
+		io.to.data = address_of(taken->entries);
 		io.to.length = room;
 		size = link_ioctl(link, PROVLINK_IOC_SNAPSHOT, &io);
 		if (size >= 0 && (size_t)size <= room) {
-			snapshot->size = size;
-			*result = snapshot;
+			taken->size = size;
+			*snapshot = taken;
 			return 0;
 		}
-		free(snapshot);
+		free(taken);
 		if (size < 0)
 			return size;
 		/* It may grow before the next try. */
@@ -124,26 +124,26 @@ static int fill(struct provlink_records *records)
 	return size ? 0 : -EAGAIN;
 }
 
-int provlink_records_open(struct provlink *link, uint64_t after, struct provlink_records **result)
+int provlink_records_open(struct provlink *link, uint64_t after, struct provlink_records **records)
 {
-	int ret = result ? link_check(link) : -EINVAL;
-	struct provlink_records *records;
+	int ret = records ? link_check(link) : -EINVAL;
+	struct provlink_records *reader;
 
 	if (ret)
 		return ret;
-	records = calloc(1, sizeof(*records));
-	if (!records)
+	reader = calloc(1, sizeof(*reader));
+	if (!reader)
 		return -ENOMEM;
-	records->link = link;
-	records->after = after;
+	reader->link = link;
+	reader->after = after;
 
 	/* What is new is decided now, not at the first read. */
-	ret = after == PROVLINK_RECORDS_NEW ? fill(records) : 0;
+	ret = after == PROVLINK_RECORDS_NEW ? fill(reader) : 0;
 	if (ret && ret != -EAGAIN) {
-		free(records);
+		free(reader);
 		return ret;
 	}
-	*result = records;
+	*records = reader;
 	return 0;
 }
 

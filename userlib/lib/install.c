@@ -162,11 +162,14 @@ int registration_copy(struct provlink *link, struct registration *registration,
 	if (ret)
 		return ret;
 	if (!registration->copy) {
+		struct provlink_provider *made = NULL;
+
 		link_unlock();
-		ret = provider_set_up(link, &registration->info, &registration->copy);
+		ret = provider_set_up(link, &registration->info, &made);
 		link_lock();
-		if (!ret)
-			registration->copy->is_copy = true;
+		if (made)
+			made->is_copy = true;
+		registration->copy = made;
 	}
 	*copy = registration->copy;
 	unclaim(link, registration);

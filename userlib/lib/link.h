@@ -54,7 +54,7 @@ struct pool {
 
 struct provlink {
 	int fd;
-	const _Atomic uint32_t *epochs;
+	const atomic_uint *epochs;
 	uint64_t serial;		/* no earlier handle had it, before a fork either */
 	unsigned long opens;
 	pthread_cond_t changed;		/* a callback, an install or a pool has ended */

@@ -17,7 +17,7 @@ static int add_thread(struct provlink *link)
 	if (!pool->room || pool->stop)
 		return 0;
 	sigfillset(&blocked);
-	for (size_t i = 0; i < sizeof(faults) / sizeof(faults[0]); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(faults); i++)
 		sigdelset(&blocked, faults[i]);
 
 	pool->idle++;

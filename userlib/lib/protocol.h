@@ -14,7 +14,7 @@ int transact_content(struct provlink_connection *connection,
 		     const struct provlink_call_options *options, struct provlink_message **reply);
 
 /* Did the reply come before a fork? Its bytes may not be mapped in the child. */
-bool reply_is_inherited(const struct provlink_message *reply);
+bool reply_is_inherited(const struct provlink_message *message);
 
 /* As provlink_request_watch_client(), but for content_client_gone(). */
 int request_watch_content(struct provlink_request *request);

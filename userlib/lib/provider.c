@@ -268,9 +268,10 @@ void providers_destroy(struct provlink *link)
 
 	drop_watches(link, NULL);
 	/* Newest first, and all stay in memory until the last hook has run. */
-	for (item = link->providers.prev; item != &link->providers; item = item->prev) {
+	for (item = link->providers.prev; item != &link->providers; item = next) {
 		struct provlink_provider *provider = owner_of(item, struct provlink_provider, all);
 
+		next = item->prev;
 		provider->refs++;
 		if (!provider->finished)
 			provider_finish(provider);

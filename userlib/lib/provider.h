@@ -32,7 +32,7 @@ int provider_check_info(const struct provlink_provider_info *info);
 
 /* Makes a provider, with one use, and runs its set-up hooks. */
 int provider_set_up(struct provlink *link, const struct provlink_provider_info *info,
-		    struct provlink_provider **provider);
+		    struct provlink_provider **result);
 
 /* The last use tears it down. */
 void provider_end_use(struct provlink_provider *provider);

@@ -102,7 +102,7 @@ static int send_retire(struct provlink *link, struct provlink_ioc_retire *io,
 	io->size = sizeof(*io);
 	if (holders) {
 		io->holders = address_of(holders->pids);
-		io->max_holders = sizeof(holders->pids) / sizeof(holders->pids[0]);
+		io->max_holders = ARRAY_SIZE(holders->pids);
 	}
 	ret = link_ioctl(link, PROVLINK_IOC_RETIRE, io);
 	if (holders) {

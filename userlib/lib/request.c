@@ -146,9 +146,10 @@ int provlink_request_check_access(struct provlink_request *request, const char *
 		return -EINVAL;
 	if (!(access & ~request->caller.access))
 		return 0;
-	if (flags || access & ~request->caller.some_access)
+	if (access & ~request->caller.some_access)
 		return -EACCES;
-	has = inquire(request, PROVLINK_INQUIRE_ACCESS, path);
+	has = inquire(request, flags ? PROVLINK_INQUIRE_ACCESS_BELOW : PROVLINK_INQUIRE_ACCESS,
+		      path);
 	if (has < 0)
 		return has;
 	return access & ~has ? -EACCES : 0;

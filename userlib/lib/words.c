@@ -8,8 +8,9 @@
 
 #include <provlink/words.h>
 
-#define COUNT(array)		(sizeof(array) / sizeof((array)[0]))
-#define PICK(words, value)	pick(words, COUNT(words), value)
+#include "table.h"
+
+#define PICK(words, value)	pick(words, ARRAY_SIZE(words), value)
 
 static const char *pick(const char *const *words, size_t count, unsigned int value)
 {
@@ -175,7 +176,8 @@ char *provlink_describe_end(char *buffer, size_t size, const struct provlink_tas
 		return say_exit(buffer, size, host->code);
 	if (host->cause == PROVLINK_CAUSE_SIGNALED)
 		return say_signal(buffer, size, host->code);
-	return say(buffer, size, "%s", host->cause < COUNT(ends) ? ends[host->cause] : "ended");
+	return say(buffer, size, "%s",
+		   host->cause < ARRAY_SIZE(ends) ? ends[host->cause] : "ended");
 }
 
 static const char *system_error(int error)
@@ -251,7 +253,7 @@ static int positive(int error)
 const char *provlink_strerror(int error)
 {
 	error = positive(error);
-	for (size_t i = 0; i < COUNT(explanations); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(explanations); i++)
 		if (explanations[i].error == error)
 			return explanations[i].sentence;
 	return system_error(error);

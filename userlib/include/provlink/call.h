@@ -61,10 +61,10 @@ int provlink_transact(struct provlink_connection *connection,
 
 /**
  * provlink_reply_free() - Free a reply, and close the descriptors left in it
- * @reply: from provlink_transact(). It may outlive its connection and the handle,
+ * @message: from provlink_transact(). It may outlive its connection and the handle,
  *	but a forked child must not read it.
  */
-void provlink_reply_free(struct provlink_message *reply);
+void provlink_reply_free(struct provlink_message *message);
 
 /**
  * provlink_cancellation_new() - Make a token that cancels calls
