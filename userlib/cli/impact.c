@@ -56,16 +56,16 @@ static void add_fate(struct libscols_line *line, const struct fate *fate)
 {
 	const struct provlink_task *client = &fate->connection->client;
 
-	table_add(line, OUTCOME, "%s", outcomes[fate->outcome].name);
+	table_write(line, OUTCOME, "%s", outcomes[fate->outcome].name);
 	table_colour(line, OUTCOME, outcomes[fate->outcome].colour);
-	table_add(line, PID, "%d", client->pid);
-	table_add(line, USER, "%s", phrase_user(client->uid).text);
-	table_add(line, NAME, "%s", client->comm);
-	table_add(line, BECAUSE, "it holds %s %s", provider_name(fate->provider).text,
-		  fate->outcome == OUTCOME_TOLD ? "unstably" : "stably");
+	table_write(line, PID, "%d", client->pid);
+	table_write(line, USER, "%s", phrase_user(client->uid).text);
+	table_write(line, NAME, "%s", client->comm);
+	table_write(line, BECAUSE, "it holds %s %s", provider_name(fate->provider).text,
+		    fate->outcome == OUTCOME_TOLD ? "unstably" : "stably");
 	if (fate->outcome == OUTCOME_SPARED)
-		table_add(line, BECAUSE, "but %s",
-			  provlink_describe_spared(fate->connection->spared));
+		table_write(line, BECAUSE, "but %s",
+			    provlink_describe_spared(fate->connection->spared));
 }
 
 static void print_forecast(const struct provlink_provider_entry *provider,

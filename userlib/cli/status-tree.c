@@ -29,25 +29,25 @@ static void add_connection(struct libscols_line *line,
 		[PROVLINK_EXTERNAL] = EXTERNAL,
 	};
 
-	table_add(line, NAME, "%s", connection->client.comm);
-	table_add(line, PID, "%d", connection->client.pid);
-	table_add(line, USER, "%s", phrase_user(connection->client.uid).text);
+	table_write(line, NAME, "%s", connection->client.comm);
+	table_write(line, PID, "%d", connection->client.pid);
+	table_write(line, USER, "%s", phrase_user(connection->client.uid).text);
 	for (int kind = 0; kind < PROVLINK_REF_KINDS; kind++)
 		if (connection->total[kind])
-			table_add(line, count_column[kind], "%u/%llu", connection->count[kind],
-				  (unsigned long long)connection->total[kind]);
-	table_add(line, AGE, "%s", phrase_age(connection->age_ns).text);
+			table_write(line, count_column[kind], "%u/%llu", connection->count[kind],
+				    (unsigned long long)connection->total[kind]);
+	table_write(line, AGE, "%s", phrase_age(connection->age_ns).text);
 
 	if (connection->flags & PROVLINK_CONNECTION_WAITING)
-		table_add(line, STATE, "waiting");
+		table_write(line, STATE, "waiting");
 	if (connection->flags & PROVLINK_CONNECTION_DEAD)
-		table_add(line, STATE, "dead");
+		table_write(line, STATE, "dead");
 	if (connection->flags & PROVLINK_CONNECTION_LINGERING)
-		table_add(line, NOTES, "lingering");
+		table_write(line, NOTES, "lingering");
 	if (connection->flags & PROVLINK_CONNECTION_UNTIL_EXIT)
-		table_add(line, NOTES, "until-exit");
+		table_write(line, NOTES, "until-exit");
 	if (connection->spared)
-		table_add(line, NOTES, "spared as %s", provlink_describe_spared(connection->spared));
+		table_write(line, NOTES, "spared as %s", provlink_describe_spared(connection->spared));
 }
 
 static void add_properties(struct libscols_line *line,
@@ -56,31 +56,31 @@ static void add_properties(struct libscols_line *line,
 	const char *aliases = strchr(provider_authorities(provider), ';');
 
 	if (provider->host.cause)
-		table_add(line, NOTES, "host %s %s", provider->host.comm,
-			  phrase_end(&provider->host).text);
+		table_write(line, NOTES, "host %s %s", provider->host.comm,
+			    phrase_end(&provider->host).text);
 	else if (provider->host.id)
-		table_add(line, NOTES, "host %s", provider->host.comm);
+		table_write(line, NOTES, "host %s", provider->host.comm);
 	if (aliases)
-		table_add(line, NOTES, "also %s", aliases + 1);
+		table_write(line, NOTES, "also %s", aliases + 1);
 	if (provider->flags & PROVLINK_PROVIDER_USER_SCOPE)
-		table_add(line, NOTES, "user-scope");
+		table_write(line, NOTES, "user-scope");
 	for (uint32_t flag = 1; flag; flag <<= 1)
 		if (status_flag_name(provider->flags & flag))
-			table_add(line, NOTES, "%s", status_flag_name(flag));
+			table_write(line, NOTES, "%s", status_flag_name(flag));
 }
 
 static void add_progress(struct libscols_line *line, const struct view *view,
 			 const struct provlink_provider_entry *provider)
 {
 	if (provider->calls)
-		table_add(line, NOTES, "%u in flight", provider->calls);
+		table_write(line, NOTES, "%u in flight", provider->calls);
 	if (provider->state == PROVLINK_STATE_LAUNCHING)
-		table_add(line, NOTES, "attempt %u, %zu waiting", provider->attempts,
-			  status_count_waiters(view, provider));
+		table_write(line, NOTES, "attempt %u, %zu waiting", provider->attempts,
+			    status_count_waiters(view, provider));
 	if (provider->lockout_ns)
-		table_add(line, NOTES, "locked out for %s", phrase_age(provider->lockout_ns).text);
+		table_write(line, NOTES, "locked out for %s", phrase_age(provider->lockout_ns).text);
 	if (provider->failure.reason)
-		table_add(line, NOTES, "last failure: %s", phrase_failure(&provider->failure).text);
+		table_write(line, NOTES, "last failure: %s", phrase_failure(&provider->failure).text);
 }
 
 static const char *state_colour(enum provlink_state state)
@@ -104,15 +104,15 @@ static void add_provider(struct libscols_table *table, const struct view *view,
 {
 	struct libscols_line *line = table_add_line(table, NULL);
 
-	table_add(line, NAME, "%s", provider_name(provider).text);
+	table_write(line, NAME, "%s", provider_name(provider).text);
 	if (provider->host.id)
-		table_add(line, PID, "%d", provider->host.pid);
+		table_write(line, PID, "%d", provider->host.pid);
 	if (provider->uid != PROVLINK_UID_NONE)
-		table_add(line, USER, "%s", phrase_user(provider->uid).text);
-	table_add(line, STATE, "%s", provlink_state_name(provider->state));
+		table_write(line, USER, "%s", phrase_user(provider->uid).text);
+	table_write(line, STATE, "%s", provlink_state_name(provider->state));
 	table_colour(line, STATE, state_colour(provider->state));
 	if (provider->id)
-		table_add(line, AGE, "%s", phrase_age(provider->age_ns).text);
+		table_write(line, AGE, "%s", phrase_age(provider->age_ns).text);
 	add_properties(line, provider);
 	add_progress(line, view, provider);
 

@@ -30,7 +30,7 @@ struct libscols_line *table_add_line(struct libscols_table *table, struct libsco
 	return cli_need(scols_table_new_line(table, parent));
 }
 
-void table_add(struct libscols_line *line, size_t column, const char *format, ...)
+void table_write(struct libscols_line *line, size_t column, const char *format, ...)
 {
 	const char *before = scols_cell_get_data(scols_line_get_cell(line, column));
 	char *text, *whole;

@@ -15,7 +15,7 @@ struct libscols_line *table_add_line(struct libscols_table *table, struct libsco
 
 /* Adds to what the cell holds, after a comma if it holds something. */
 __attribute__((format(printf, 3, 4)))
-void table_add(struct libscols_line *line, size_t column, const char *format, ...);
+void table_write(struct libscols_line *line, size_t column, const char *format, ...);
 
 /* @colour is a name such as "red". It shows only where colour is wanted. */
 void table_colour(struct libscols_line *line, size_t column, const char *colour);
