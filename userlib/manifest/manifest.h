@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Manifests: the files that declare providers. Documentation/manifests.rst
+ * Manifests: the files that declare providers. provlink-manifest(5)
  * gives the format.
  *
  * Functions return 0 or a negative errno. They are not thread-safe: inih's
@@ -131,6 +131,9 @@ void manifest_put(struct manifest *manifest);
 
 /* The rule with the longest prefix of @path, which is spelled as prefixes are. */
 const struct manifest_rule *manifest_match(const struct manifest *manifest, const char *path);
+
+/* The group of a host whose uid has no account. */
+gid_t manifest_lone_gid(uid_t uid);
 
 /* Whether both run the same program as the same user in the same scope. */
 bool manifest_same_host(const struct manifest *a, const struct manifest *b);

@@ -48,6 +48,11 @@ static bool look_up_word(const char *word, struct manifest_entry *entry)
 	return look_up(word + entry->group, entry);
 }
 
+gid_t manifest_lone_gid(uid_t uid)
+{
+	return uid ? NO_GROUP : 0;
+}
+
 int manifest_set_user(const struct manifest_place *place, struct manifest *manifest,
 		      const char *name)
 {
@@ -59,7 +64,7 @@ int manifest_set_user(const struct manifest_place *place, struct manifest *manif
 	user = is_number(name) ? getpwuid(entry.id) : getpwnam(name);
 	manifest->uid = entry.id;
 	if (!user) {
-		manifest->gid = entry.id ? NO_GROUP : 0;
+		manifest->gid = manifest_lone_gid(entry.id);
 		return 0;
 	}
 	manifest->gid = user->pw_gid;

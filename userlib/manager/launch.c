@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: MIT
+#include <errno.h>
+#include <stdlib.h>
+
+#include "launch.h"
+#include "spawn.h"
+
+/* How long to wait for a predecessor that only gave up its handle, and may live on. */
+#define PREDECESSOR_PATIENCE	(1000 * USEC_PER_MSEC)
+
+struct launch {
+	TAILQ_ENTRY(launch) link;
+	struct manager *manager;
+	uint64_t id;
+	uid_t uid;
+	struct catalog_key key;
+	char authority[PROVLINK_AUTHORITY_MAX + 1];
+	sd_event_source *predecessor;	/* until it is gone */
+	uint64_t patient_until;		/* 0 for as long as it takes */
+};
+
+static void launch_free(struct launch *launch)
+{
+	TAILQ_REMOVE(&launch->manager->launches, launch, link);
+	sd_event_source_disable_unref(launch->predecessor);
+	free(launch);
+}
+
+static bool waits_for_predecessor(const struct launch *launch)
+{
+	if (!launch->predecessor || !launch->patient_until)
+		return launch->predecessor;
+	if (manager_now() >= launch->patient_until)
+		return false;
+	manager_review_by(launch->manager, launch->patient_until);
+	return true;
+}
+
+/* Returns false if the launch has to wait until @host is gone. */
+static bool use_host(const struct launch *launch, struct host *host)
+{
+	if (host->serves)
+		return spawn_join(host, launch->id);
+	if (host->empty)
+		host_end(host, "a new one is needed");
+	return false;
+}
+
+/* A host that runs can be judged only if it has just been @reviewed. */
+static void launch_advance(struct launch *launch, bool reviewed)
+{
+	struct manager *manager = launch->manager;
+	struct manifest *manifest = catalog_find(&manager->catalog, launch->key);
+	char label[LABEL_MAX];
+	struct host *host;
+
+	if (!manifest) {
+		provlink_manager_fail(manager->link, launch->id, -ENOENT, "it has no manifest");
+		launch_free(launch);
+		return;
+	}
+	if (waits_for_predecessor(launch))
+		return;
+
+	catalog_label(manifest, label);
+	host = host_find(manager, label, launch->uid);
+	if (!host) {
+		spawn_host(manager, launch->id, manifest, launch->uid);
+		launch_free(launch);
+	} else if (!reviewed || !host->id) {
+		manager_review_by(manager, manager_now());
+	} else if (use_host(launch, host)) {
+		launch_free(launch);
+	}
+}
+
+static int on_predecessor_gone(sd_event_source *source, int fd UNUSED, uint32_t events UNUSED,
+			       void *data)
+{
+	struct launch *launch = data;
+
+	launch->predecessor = sd_event_source_disable_unref(source);
+	launch_advance(launch, false);
+	return 0;
+}
+
+static int watch_predecessor(struct launch *launch, const struct provlink_task *task)
+{
+	bool may_live = task->cause == PROVLINK_CAUSE_CLOSED || task->cause == PROVLINK_CAUSE_EXEC;
+	int err;
+
+	if (!task->pid)
+		return 0;
+	if (may_live)
+		launch->patient_until = manager_now() + PREDECESSOR_PATIENCE;
+	err = watch_exit(launch->manager->loop, task->pid, on_predecessor_gone, launch,
+			 &launch->predecessor);
+
+	/* EINVAL: it has been reaped, and its pid still names a group or a session. */
+	return err == -ESRCH || err == -EINVAL ? 0 : err;
+}
+
+/* An instance has one launch at a time, so an earlier one is over. */
+static void forget_earlier(const struct launch *launch)
+{
+	struct launch *earlier;
+
+	TAILQ_FOREACH(earlier, &launch->manager->launches, link)
+		if (earlier->uid == launch->uid &&
+		    !catalog_compare_keys(&earlier->key, &launch->key))
+			break;
+	if (earlier)
+		launch_free(earlier);
+}
+
+void launch_offer(struct manager *manager, const struct provlink_event *event)
+{
+	struct launch *launch = calloc(1, sizeof(*launch));
+	int err;
+
+	if (!launch) {
+		provlink_manager_fail(manager->link, event->id, -ENOMEM, NULL);
+		return;
+	}
+	launch->manager = manager;
+	launch->id = event->id;
+	launch->uid = event->value;
+	snprintf(launch->authority, sizeof(launch->authority), "%s", event->text);
+	launch->key = catalog_key(event->flags, launch->authority);
+	forget_earlier(launch);
+	TAILQ_INSERT_TAIL(&manager->launches, launch, link);
+
+	err = watch_predecessor(launch, &event->host);
+	if (!err) {
+		launch_advance(launch, false);
+		return;
+	}
+	provlink_manager_fail(manager->link, launch->id, err, "cannot wait for its last host");
+	launch_free(launch);
+}
+
+void launches_advance(struct manager *manager)
+{
+	for (struct launch *launch = TAILQ_FIRST(&manager->launches), *next; launch; launch = next) {
+		next = TAILQ_NEXT(launch, link);
+		launch_advance(launch, true);
+	}
+}
+
+void launches_free(struct manager *manager)
+{
+	for (struct launch *launch = TAILQ_FIRST(&manager->launches), *next; launch; launch = next) {
+		next = TAILQ_NEXT(launch, link);
+		launch_free(launch);
+	}
+}

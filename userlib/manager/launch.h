@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: MIT */
+/* Launches that the driver has offered, until they have a host. */
+#ifndef PROVLINKD_LAUNCH_H
+#define PROVLINKD_LAUNCH_H
+
+#include "manager.h"
+
+void launch_offer(struct manager *manager, const struct provlink_event *event);
+
+/* Goes on with those that waited for a host. The hosts must just have been reviewed. */
+void launches_advance(struct manager *manager);
+void launches_free(struct manager *manager);
+
+#endif /* PROVLINKD_LAUNCH_H */

@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: MIT */
+/* The log: standard error, one write for each line, with all text escaped. */
+#ifndef PROVLINKD_LOG_H
+#define PROVLINKD_LOG_H
+
+#include <stddef.h>
+
+void log_init(void);
+
+/* Writes "SOURCE: TEXT". */
+void log_text(const char *source, const char *text, size_t length);
+
+__attribute__((format(printf, 1, 2)))
+void log_line(const char *format, ...);
+
+/* Logs "cannot WHAT: CAUSE" if @result is a negative errno, and returns @result. */
+int log_failure(int result, const char *what);
+
+#endif /* PROVLINKD_LOG_H */

@@ -1,0 +1,278 @@
+// SPDX-License-Identifier: MIT
+/* provlinkd: starts the hosts of declared providers when they are asked for. */
+#include <errno.h>
+#include <fcntl.h>
+#include <getopt.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/syscall.h>
+#include <systemd/sd-daemon.h>
+#include <unistd.h>
+
+#include "common/text.h"
+#include "host.h"
+#include "launch.h"
+#include "log.h"
+#include "records.h"
+#include "relay.h"
+#include "reload.h"
+#include "review.h"
+
+#define EXIT_USAGE		2
+#define KILL_TIMEOUT_MS		5000
+
+static const char usage[] =
+	"Usage: provlinkd [OPTION...]\n"
+	"\n"
+	"Starts the hosts of declared providers when clients ask for them. Stays in\n"
+	"the foreground, logs to standard error, and reloads on SIGHUP.\n"
+	"\n"
+	"  --manifests DIR         read DIR/*.provider, not /usr/lib/provlink and\n"
+	"                          /etc/provlink; may be repeated, and the last wins\n"
+	"  --kill-timeout SECONDS  from SIGTERM to SIGKILL when a host is ended; default 5\n"
+	"  --help                  show this text\n"
+	"  --version               show the version\n";
+
+__attribute__((noreturn))
+static void wrong_usage(const char *what, const char *word)
+{
+	log_line("%s \"%s\"; see provlinkd --help", what, word);
+	exit(EXIT_USAGE);
+}
+
+__attribute__((noreturn))
+static void print_and_exit(const char *text)
+{
+	if (fputs(text, stdout) < 0 || fflush(stdout))
+		exit(log_failure(-errno, "write") < 0);
+	exit(EXIT_SUCCESS);
+}
+
+/* @directories has room for one from each argument. */
+static void read_options(struct manager *manager, const char **directories, int argc, char **argv)
+{
+	static const struct option options[] = {
+		{ "manifests", required_argument, NULL, 'm' },
+		{ "kill-timeout", required_argument, NULL, 'k' },
+		{ "help", no_argument, NULL, 'h' },
+		{ "version", no_argument, NULL, 'v' },
+		{ 0 },
+	};
+	size_t count = 0;
+
+	for (;;) {
+		const char *word = argv[optind];
+
+		switch (getopt_long(argc, argv, "+:h", options, NULL)) {
+		case 'm':
+			if (!*optarg)
+				wrong_usage("an empty directory name after", word);
+			directories[count++] = optarg;
+			manager->directories = directories;
+			break;
+		case 'k':
+			if (text_parse_duration(optarg, &manager->kill_timeout_ms))
+				wrong_usage("--kill-timeout takes a duration such as 5 or 250ms, not",
+					    optarg);
+			break;
+		case 'h':
+			print_and_exit(usage);
+		case 'v':
+			print_and_exit("provlinkd " PROVLINK_VERSION_STRING "\n");
+		case ':':
+			wrong_usage("a value is missing after", word);
+		case -1:
+			if (optind < argc)
+				wrong_usage("unexpected argument", argv[optind]);
+			return;
+		default:
+			wrong_usage("unknown option", word);
+		}
+	}
+}
+
+/* A missing directory counts as empty, which is a surprise if it was asked for. */
+static void mention_missing(const char *const *directories)
+{
+	for (; *directories; directories++)
+		if (access(*directories, F_OK) && errno == ENOENT)
+			log_line("%s does not exist", *directories);
+}
+
+/* From here on signals are only ever blocked, so a new host has only its mask to clear. */
+static void prepare_signals(void)
+{
+	static const uint64_t default_action[8];
+	sigset_t blocked;
+
+	sigemptyset(&blocked);
+	sigaddset(&blocked, SIGHUP);
+	sigaddset(&blocked, SIGINT);
+	sigaddset(&blocked, SIGTERM);
+	sigaddset(&blocked, SIGPIPE);
+	sigprocmask(SIG_SETMASK, &blocked, NULL);
+
+	/* sigaction() refuses the two that libc keeps, which posix_spawn() leaves ignored. */
+	for (int number = 1; number < NSIG; number++)
+		syscall(SYS_rt_sigaction, number, default_action, NULL, NSIG / 8);
+}
+
+/* No descriptor may take the place of a standard one, and each host needs a pidfd. */
+static int prepare_descriptors(struct manager *manager)
+{
+	struct rlimit raised;
+
+	for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+		if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", O_RDWR) < 0)
+			return -errno;
+	if (getrlimit(RLIMIT_NOFILE, &manager->host_files))
+		return -errno;
+	raised = (struct rlimit) { manager->host_files.rlim_max, manager->host_files.rlim_max };
+	return setrlimit(RLIMIT_NOFILE, &raised) ? -errno : 0;
+}
+
+static int become_manager(struct manager *manager)
+{
+	struct provlink_driver_info driver;
+	int err = provlink_open(&manager->link);
+
+	if (err) {
+		log_line("%s", provlink_strerror(err));
+		return err;
+	}
+	err = provlink_set_manager(manager->link, true);
+	if (err == -EACCES)
+		log_line("only root can be the manager: it takes CAP_SYS_ADMIN");
+	else if (err == -EEXIST && !provlink_get_driver_info(manager->link, &driver))
+		log_line("another manager is running, as pid %d", driver.manager_pid);
+	else
+		log_failure(err, "become the manager");
+	return err;
+}
+
+static void on_event(const struct provlink_event *event, void *manager)
+{
+	if (event->type == PROVLINK_EVENT_LAUNCH)
+		launch_offer(manager, event);
+	else if (event->type == PROVLINK_EVENT_HOSTS || event->type == PROVLINK_EVENT_RECORDS)
+		manager_review_by(manager, manager_now() + REVIEW_INTERVAL);
+}
+
+static int on_driver(sd_event_source *source UNUSED, int fd UNUSED, uint32_t events UNUSED,
+		     void *data)
+{
+	struct manager *manager = data;
+
+	if (log_failure(provlink_dispatch(manager->link), "read the driver's events") < 0)
+		return sd_event_exit(manager->loop, EXIT_FAILURE);
+	return 0;
+}
+
+static int on_review(sd_event_source *source UNUSED, uint64_t time UNUSED, void *data)
+{
+	struct manager *manager = data;
+
+	manager->review_at = 0;
+	records_log(manager);
+	if (log_failure(review_hosts(manager), "look at the hosts"))
+		manager_review_by(manager, manager_now() + REVIEW_INTERVAL);
+	else
+		launches_advance(manager);
+	return 0;
+}
+
+static int on_hangup(sd_event_source *source UNUSED, const struct signalfd_siginfo *info UNUSED,
+		     void *manager)
+{
+	reload(manager, NULL);
+	return 0;
+}
+
+/* A signal that has no handler ends the loop. */
+static int prepare_loop(struct manager *manager)
+{
+	int err = sd_event_new(&manager->loop);
+	sd_event *loop = manager->loop;
+
+	if (err >= 0)
+		err = sd_event_add_signal(loop, NULL, SIGTERM, NULL, NULL);
+	if (err >= 0)
+		err = sd_event_add_signal(loop, NULL, SIGINT, NULL, NULL);
+	if (err >= 0)
+		err = sd_event_add_signal(loop, NULL, SIGHUP, on_hangup, manager);
+	if (err >= 0)
+		err = sd_event_add_time(loop, &manager->review, CLOCK_MONOTONIC, 0, USEC_PER_MSEC,
+					on_review, manager);
+	if (err >= 0)
+		err = sd_event_add_io(loop, NULL, provlink_fd(manager->link), EPOLLIN, on_driver,
+				      manager);
+	if (err >= 0)
+		err = provlink_listen(manager->link, NULL, on_event, manager, NULL);
+	if (err >= 0)
+		err = provlink_records_open(manager->link, PROVLINK_RECORDS_NEW, &manager->records);
+	return err >= 0 ? provlink_set_monitor(manager->link, true) : err;
+}
+
+/* The relay comes before the manifests, whose memory it would otherwise keep. */
+static int run(struct manager *manager)
+{
+	struct provlink_provider *control;
+	int status;
+
+	prepare_signals();
+	if (log_failure(prepare_descriptors(manager), "set up its descriptors") ||
+	    become_manager(manager) ||
+	    log_failure(prepare_loop(manager), "set up the event loop") ||
+	    relay_start(manager) ||
+	    reload(manager, NULL) < 0 ||
+	    log_failure(review_adopt(manager), "adopt the hosts") ||
+	    log_failure(reload_publish(manager, &control), "publish " MANAGER_AUTHORITY))
+		return EXIT_FAILURE;
+
+	sd_notify(true, "READY=1");
+	status = log_failure(sd_event_loop(manager->loop), "run the event loop");
+	records_log(manager);
+	provlink_retire(control, NULL);
+	return status ? EXIT_FAILURE : EXIT_SUCCESS;
+}
+
+/* The hosts and the declarations stay, for the next manager. */
+static void clean_up(struct manager *manager)
+{
+	launches_free(manager);
+	for (struct host *host = LIST_FIRST(&manager->hosts), *next; host; host = next) {
+		next = LIST_NEXT(host, link);
+		host_free(host);
+	}
+	catalog_clear(&manager->catalog);
+	sd_event_source_unref(manager->relay);
+	sd_event_source_unref(manager->review);
+	sd_event_unref(manager->loop);
+	provlink_records_close(manager->records);
+	provlink_close(manager->link);
+}
+
+int main(int argc, char **argv)
+{
+	static const char *standard[] = { MANIFEST_DIRECTORIES, NULL };
+	static struct manager manager = {
+		.directories = standard,
+		.kill_timeout_ms = KILL_TIMEOUT_MS,
+	};
+	static const char **directories;
+	int status;
+
+	log_init();
+	directories = calloc(argc + 1, sizeof(*directories));
+	if (!directories)
+		return log_failure(-ENOMEM, "start") < 0;
+	read_options(&manager, directories, argc, argv);
+	mention_missing(directories);
+	TAILQ_INIT(&manager.launches);
+
+	status = run(&manager);
+	clean_up(&manager);
+	free(directories);
+	return status;
+}

@@ -1,0 +1,57 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * What all parts of provlinkd share. The driver holds the states, waiters and
+ * deadlines, so nothing here needs to survive a restart. There is one thread.
+ * Times are microseconds of CLOCK_MONOTONIC, as sd-event has them.
+ */
+#ifndef PROVLINKD_MANAGER_H
+#define PROVLINKD_MANAGER_H
+
+#include <provlink.h>
+#include <sys/queue.h>
+#include <sys/resource.h>
+#include <systemd/sd-event.h>
+
+#include "catalog.h"
+
+/* For the parameters that a callback's type forces on it. */
+#define UNUSED		__attribute__((unused))
+
+#define NSEC_PER_USEC	UINT64_C(1000)
+#define NSEC_PER_MSEC	UINT64_C(1000000)
+#define USEC_PER_MSEC	UINT64_C(1000)
+
+/* Changes are gathered for this long, so that busy clients cost few snapshots. */
+#define REVIEW_INTERVAL	(50 * USEC_PER_MSEC)
+
+struct manager {
+	const char **directories;	/* NULL-terminated */
+	uint32_t kill_timeout_ms;
+	struct rlimit host_files;	/* as inherited; the manager raises its own */
+
+	struct provlink *link;
+	struct provlink_records *records;
+	sd_event *loop;
+	sd_event_source *relay;		/* the socket to the relay of hosts' output */
+	sd_event_source *review;
+	uint64_t review_at;		/* 0 if none is due */
+
+	struct catalog catalog;
+	LIST_HEAD(, host) hosts;
+	TAILQ_HEAD(, launch) launches;
+};
+
+uint64_t manager_now(void);
+
+/* Has the hosts and the launches looked at again, no later than @when. */
+void manager_review_by(struct manager *manager, uint64_t when);
+
+/* Calls @handler while @fd is readable. Takes over @fd, also when it fails. */
+int watch_input(sd_event *loop, int fd, sd_event_io_handler_t handler, void *data,
+		sd_event_source **source);
+
+/* Likewise once @pid is gone, with its descriptors and file locks. */
+int watch_exit(sd_event *loop, pid_t pid, sd_event_io_handler_t handler, void *data,
+	       sd_event_source **source);
+
+#endif /* PROVLINKD_MANAGER_H */

@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * Lending a host the OOM score of its most important client. While a score is
+ * lowered, the host's cookie holds its own, for a restarted manager to restore.
+ */
+#ifndef PROVLINKD_OOM_H
+#define PROVLINKD_OOM_H
+
+#include "host.h"
+
+/* For a new host: it does not inherit a score that protects the manager. */
+void oom_drop_protection(void);
+
+void oom_adopt(struct host *host, const struct provlink_host_entry *entry);
+void oom_review(struct manager *manager, const struct provlink_snapshot *snapshot, uint64_t now);
+
+#endif /* PROVLINKD_OOM_H */

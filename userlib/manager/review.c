@@ -1,0 +1,198 @@
+// SPDX-License-Identifier: MIT
+#include <errno.h>
+#include <sys/param.h>
+
+#include "host.h"
+#include "log.h"
+#include "oom.h"
+#include "review.h"
+
+struct review {
+	struct manager *manager;
+	struct provlink_snapshot *snapshot;
+	uint64_t now;
+};
+
+static int adopt(struct manager *manager, const struct provlink_host_entry *entry)
+{
+	const char *label = provlink_entry_text(&entry->head, entry->label_at);
+	struct host *host;
+	int err = host_new(manager, label, entry->uid, entry->host.pid, &host);
+
+	/* It has just been reaped, or is in a pid namespace that cannot be seen from here. */
+	if (err == -ESRCH || err == -EINVAL)
+		return 0;
+	if (err)
+		return err;
+	host->id = entry->host.id;
+	oom_adopt(host, entry);
+	log_line("adopted host %s[%d]", catalog_label_name(label), host->pid);
+	return 0;
+}
+
+int review_adopt(struct manager *manager)
+{
+	const struct provlink_host_entry *entry = NULL;
+	struct provlink_snapshot *snapshot;
+	int err = provlink_snapshot_take(manager->link, PROVLINK_SNAPSHOT_HOSTS, &snapshot);
+
+	if (err)
+		return err;
+	while (!err && (entry = provlink_snapshot_next_host(snapshot, entry)))
+		err = adopt(manager, entry);
+	provlink_snapshot_free(snapshot);
+	return err;
+}
+
+/* Walks the providers of @host that have not ended. */
+static const struct provlink_provider_entry *
+next_live(const struct review *review, const struct host *host,
+	  const struct provlink_provider_entry *provider)
+{
+	do
+		provider = provlink_snapshot_next_provider(review->snapshot, host->entry, provider);
+	while (provider && (provider->state == PROVLINK_STATE_RETIRED ||
+			    provider->state == PROVLINK_STATE_DEAD));
+	return provider;
+}
+
+/* A provider that has no manifest, or no longer, goes by that of its host. */
+static const struct manifest *manifest_of(struct host *host,
+					  const struct provlink_provider_entry *provider)
+{
+	struct manifest *manifest = catalog_find(&host->manager->catalog, catalog_key_in(provider));
+
+	if (manifest)
+		host_set_manifest(host, manifest);
+	return host->manifest;
+}
+
+static uint64_t unused_since(const struct review *review,
+			     const struct provlink_provider_entry *provider)
+{
+	if (provider->state != PROVLINK_STATE_PUBLISHED ||
+	    provlink_snapshot_next_connection(review->snapshot, provider, NULL))
+		return 0;
+	return review->now - provider->idle_ns / NSEC_PER_USEC;
+}
+
+/* Notes what @host is doing. Returns when all of it will have been idle enough, or 0. */
+static uint64_t survey(const struct review *review, struct host *host)
+{
+	const struct provlink_provider_entry *provider = NULL;
+	bool used = false, kept = false;
+	uint64_t idle_at = 0;
+
+	host->unused_since = 0;
+	host->oom_restore_timeout_ms = 0;
+	while ((provider = next_live(review, host, provider))) {
+		const struct manifest *manifest = manifest_of(host, provider);
+		uint64_t since = unused_since(review, provider);
+		uint32_t idle_ms = manifest ? manifest->idle_timeout_ms : 0;
+		uint32_t restore_ms = manifest ? manifest->oom_restore_timeout_ms :
+						 MANIFEST_OOM_RESTORE_TIMEOUT_MS;
+
+		host->serves = true;
+		used |= !since;
+		kept |= !idle_ms;
+		idle_at = MAX(idle_at, since + idle_ms * USEC_PER_MSEC);
+		host->unused_since = MAX(host->unused_since, since);
+		host->oom_restore_timeout_ms = MAX(host->oom_restore_timeout_ms, restore_ms);
+	}
+	if (used)
+		host->unused_since = 0;
+	return used || kept ? 0 : idle_at;
+}
+
+/* The driver checks each again, and a client that has come meanwhile keeps the rest. */
+static void retire_idle(const struct review *review, struct host *host)
+{
+	const struct provlink_provider_entry *provider = NULL;
+	int result = 0;
+
+	while (result >= 0 && (provider = next_live(review, host, provider))) {
+		const struct manifest *manifest = manifest_of(host, provider);
+		const struct provlink_stop_options options = {
+			.instance = provider->id,
+			.idle_ns = manifest->idle_timeout_ms * NSEC_PER_MSEC,
+		};
+		char name[CATALOG_NAME_MAX];
+
+		catalog_name(catalog_key_in(provider), provider->uid, name);
+		result = provlink_stop(review->manager->link, name, PROVLINK_RETIRE_IDLE, &options);
+		if (result >= 0)
+			log_line("%s: retired for being idle", name);
+	}
+	if (result >= 0)
+		host_end(host, "it is idle");
+	else if (result == -EBUSY)
+		manager_review_by(review->manager, review->now + REVIEW_INTERVAL);
+}
+
+/* One that has never published lost its launch, but may be about to publish all the same. */
+static void review_empty(const struct review *review, struct host *host)
+{
+	uint32_t grace_ms = host->manifest ? host->manifest->publish_timeout_ms :
+					     MANIFEST_PUBLISH_TIMEOUT_MS;
+
+	if (host->entry->flags & (PROVLINK_HOST_STARTED | PROVLINK_HOST_DISMISSED)) {
+		host_end(host, "it has no provider left");
+		return;
+	}
+	if (!host->grace_until)
+		host->grace_until = review->now + grace_ms * USEC_PER_MSEC;
+	if (review->now >= host->grace_until)
+		host_end(host, "it has published nothing");
+	else
+		manager_review_by(review->manager, host->grace_until);
+}
+
+static void review_host(const struct review *review, struct host *host)
+{
+	uint64_t idle_at;
+
+	host->id = host->entry->host.id;
+	host->overdue = host->entry->host.cause == PROVLINK_CAUSE_LAUNCH_FAILED;
+	if (host->exited || host->entry->host.cause != PROVLINK_CAUSE_NONE)
+		return;
+	host->empty = !host->entry->providers;
+	idle_at = survey(review, host);
+	if (host->empty)
+		review_empty(review, host);
+	else if (idle_at > review->now)
+		manager_review_by(review->manager, idle_at);
+	else if (idle_at)
+		retire_idle(review, host);
+}
+
+int review_hosts(struct manager *manager)
+{
+	const struct provlink_host_entry *entry = NULL;
+	struct review review = { .manager = manager };
+	struct host *host, *next;
+	int err = provlink_snapshot_take(manager->link, PROVLINK_SNAPSHOT_HOSTS, &review.snapshot);
+
+	if (err)
+		return err;
+	review.now = manager_now();
+	LIST_FOREACH(host, &manager->hosts, link) {
+		host->serves = false;
+		host->empty = false;
+	}
+	while ((entry = provlink_snapshot_next_host(review.snapshot, entry))) {
+		host = host_find_task(manager, &entry->host);
+		if (!host)
+			continue;
+		host->entry = entry;
+		review_host(&review, host);
+	}
+	oom_review(manager, review.snapshot, review.now);
+
+	for (host = LIST_FIRST(&manager->hosts); host; host = next) {
+		next = LIST_NEXT(host, link);
+		host->entry = NULL;
+		host_settle(host, review.now);
+	}
+	provlink_snapshot_free(review.snapshot);
+	return 0;
+}
