@@ -47,13 +47,14 @@ void provlink_context_caller(const struct provlink_context *context, pid_t *pid,
  * provlink_context_access() - Ask what the caller may do elsewhere
  * @context: the call being served.
  * @uri: a URI of this provider, in any spelling; or NULL for all its URIs.
+ * @flags: 0, or PROVLINK_PATH_BELOW for what it may do at all that is below too.
  *
  * The operation's own URI has been checked already.
  *
  * Return: a mask of &enum provlink_access, which is 0 if it cannot be told.
  */
 unsigned int provlink_context_access(struct provlink_context *context,
-				     const struct provlink_uri *uri);
+				     const struct provlink_uri *uri, unsigned int flags);
 
 /**
  * provlink_context_notify() - Tell observers of a change, if the call succeeds

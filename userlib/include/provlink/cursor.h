@@ -69,7 +69,7 @@ int64_t provlink_cursor_position(const struct provlink_cursor *cursor);
 
 /**
  * provlink_cursor_count() - Count the rows
- * @cursor: the cursor. It keeps its position, but its cells must be got anew.
+ * @cursor: the cursor. It stays where it is.
  * @count: where to leave their number.
  *
  * This reads a large result to its end, the first time.

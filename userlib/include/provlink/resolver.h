@@ -26,6 +26,16 @@ struct provlink_resolver;
 const char *provlink_error_message(void);
 
 /**
+ * provlink_error_from_provider() - Say where that failure came from
+ *
+ * This tells a provider's ENOENT for a missing row from the driver's for a
+ * missing provider.
+ *
+ * Return: true if the provider was reached and answered with the error.
+ */
+bool provlink_error_from_provider(void);
+
+/**
  * provlink_resolver_new() - Make a resolver, which finds the provider for each URI
  * @link: the handle, which must stay open for as long as the resolver and its
  *	cursors and files are used.

@@ -1,0 +1,280 @@
+// SPDX-License-Identifier: MIT
+/* Serving a verb: decode it, check every URI in it, run the operation, and reply. */
+#include <fcntl.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "content.h"
+#include "protocol.h"
+#include "uri.h"
+
+/* A reply that is copied goes out with the next receive, and saves a system call. */
+#define COPIED_REPLY_MAX	16384
+
+typedef int verb_fn(struct provlink_context *context, struct verb_request *request,
+		    struct answer *answer);
+
+static int serve_close(struct provlink_context *context, struct verb_request *request,
+		       struct answer *answer)
+{
+	content_close_cursor(context->provider, answer->client, request->cursor);
+	return 0;
+}
+
+static int serve_change(struct provlink_context *context, struct verb_request *request,
+			struct answer *answer)
+{
+	struct step *step = request->batch.steps;
+	int err;
+
+	step->kind = request->verb == VERB_INSERT ? PROVLINK_STEP_INSERT :
+		     request->verb == VERB_UPDATE ? PROVLINK_STEP_UPDATE : PROVLINK_STEP_DELETE;
+	err = content_check_step(context, step->kind) ?: content_run_step(context, step);
+	if (err)
+		return err;
+	answer->reply.count = step->count;
+	answer->reply.text = step->created ? step->created->text : NULL;
+	return 0;
+}
+
+static int serve_bulk_insert(struct provlink_context *context, struct verb_request *request,
+			     struct answer *answer)
+{
+	struct provlink_batch *batch = &request->batch;
+	const struct provlink_values **rows;
+	int err;
+
+	if (!context->ops->bulk_insert) {
+		err = content_apply(context, batch);
+		answer->reply.count = batch->applied;
+		return err;
+	}
+	rows = calloc(batch->nr_steps, sizeof(*rows));
+	if (!rows)
+		return fail_no_memory();
+	for (size_t i = 0; i < batch->nr_steps; i++)
+		rows[i] = &batch->steps[i].values;
+	err = context->ops->bulk_insert(context->data, context, batch->steps->uri, rows,
+					batch->nr_steps, &answer->reply.count);
+	free(rows);
+	if (err < 0)
+		answer->reply.count = 0;
+	return err;
+}
+
+static int serve_batch(struct provlink_context *context, struct verb_request *request,
+		       struct answer *answer)
+{
+	int err = content_apply(context, &request->batch);
+
+	batch_put_results(&answer->writer, &request->batch);
+	answer->reply.count = request->batch.applied;
+	return err;
+}
+
+static int serve_call(struct provlink_context *context, struct verb_request *request,
+		      struct answer *answer)
+{
+	if (!context->ops->call)
+		return context_unsupported(context, "call");
+	return context->ops->call(context->data, context, request->method, request->arg,
+				  &request->batch.steps->values, &answer->reply.values);
+}
+
+static int serve_open_file(struct provlink_context *context, struct verb_request *request,
+			   struct answer *answer)
+{
+	unsigned int mode = request->mode;
+	int flags = !(mode & VERB_MODE_WRITE) ? O_RDONLY : mode & VERB_MODE_READ ? O_RDWR : O_WRONLY;
+	int err;
+
+	if (!context->ops->open_file)
+		return context_unsupported(context, "opening a file");
+	flags |= mode & VERB_MODE_TRUNCATE ? O_TRUNC : 0;
+	flags |= mode & VERB_MODE_APPEND ? O_APPEND : 0;
+	err = context->ops->open_file(context->data, context, request->batch.steps->uri, flags,
+				      &answer->fd);
+	if (err >= 0 && answer->fd < 0)
+		return fail(-EIO, "the provider opened no file");
+	return err;
+}
+
+static int serve_get_type(struct provlink_context *context, struct verb_request *request,
+			  struct answer *answer)
+{
+	int err;
+
+	if (!context->ops->get_type)
+		return context_unsupported(context, "getting the type");
+	err = context->ops->get_type(context->data, context, request->batch.steps->uri,
+				     &answer->text);
+	answer->reply.text = answer->text;
+	return err;
+}
+
+static int serve_spell(struct provlink_context *context __attribute__((unused)),
+		       struct verb_request *request, struct answer *answer)
+{
+	answer->reply.text = request->batch.steps->uri->text;
+	return 0;
+}
+
+static verb_fn *const verbs[VERB_END] = {
+	[VERB_QUERY] = content_query,
+	[VERB_FETCH] = content_fetch,
+	[VERB_CLOSE] = serve_close,
+	[VERB_INSERT] = serve_change,
+	[VERB_BULK_INSERT] = serve_bulk_insert,
+	[VERB_UPDATE] = serve_change,
+	[VERB_DELETE] = serve_change,
+	[VERB_BATCH] = serve_batch,
+	[VERB_CALL] = serve_call,
+	[VERB_OPEN_FILE] = serve_open_file,
+	[VERB_GET_TYPE] = serve_get_type,
+	[VERB_SPELL] = serve_spell,
+};
+
+/*
+ * The connection says which provider is meant, not the URI. A provider that goes
+ * by the authority must never see one whose rules the caller was not judged by.
+ */
+static int respell(struct provlink_context *context, struct provlink_uri *uri)
+{
+	struct provlink_uri *canonical;
+	int err = 0;
+
+	if (!provider_has_authority(context->provider, uri->authority))
+		err = uri_set_authority(uri, provider_authority(context->provider));
+	err = err ?: content_spell(context->provider, uri, &canonical);
+	if (!err && canonical)
+		uri_replace(uri, canonical);
+	return err;
+}
+
+static int admit(struct provlink_context *context, struct verb_request *request)
+{
+	unsigned int somewhere = provlink_request_caller(context->request)->some_access;
+	const struct provlink_uri *uri = NULL;
+	unsigned int checked = 0;
+
+	for (size_t i = 0; i < request->batch.nr_steps; i++) {
+		struct step *step = &request->batch.steps[i];
+		unsigned int needed = verb_access(request, step);
+		int err = 0;
+
+		if (step->uri != uri) {
+			uri = step->uri;
+			checked = 0;
+			if (request->verb != VERB_CALL && !(needed & ~somewhere))
+				err = respell(context, step->uri);
+		}
+		/* A refusal comes first: why a URI has no spelling may be a secret. */
+		if (needed & ~checked)
+			err = context_check(context, uri->path, needed) ?: err;
+		if (err)
+			return err;
+		checked |= needed;
+	}
+	return 0;
+}
+
+static void close_file(struct answer *answer)
+{
+	if (answer->fd >= 0)
+		close(answer->fd);
+	answer->fd = -1;
+}
+
+/* A cursor that its client never hears of would be kept for as long as the connection. */
+static void drop_cursor(struct answer *answer)
+{
+	content_close_cursor(answer->provider, answer->client, answer->reply.cursor);
+	answer->reply.cursor = 0;
+}
+
+static void free_answer(void *data, int undelivered)
+{
+	struct answer *answer = data;
+
+	if (undelivered)
+		drop_cursor(answer);
+	close_file(answer);
+	wire_writer_clear(&answer->writer);
+	free(answer);
+}
+
+/* Only what a batch or bulk insert did before it failed is still reported. */
+static int write_error(struct provlink_context *context, struct answer *answer, int error)
+{
+	struct verb_reply reply = { .error = error < -VERB_ERRNO_MAX ? -EIO : error };
+
+	reply.text = context_explain(context, error);
+	if (answer->reply.count && !answer->writer.error)
+		reply.count = answer->reply.count;
+	else
+		verb_begin_reply(&answer->writer);
+	close_file(answer);
+	drop_cursor(answer);
+	return verb_end_reply(&answer->writer, &reply);
+}
+
+static int write_answer(struct provlink_context *context, const struct provlink_message *message,
+			struct answer *answer)
+{
+	struct verb_request request;
+	int err = verb_get_request(&request, message->data, message->length);
+
+	if (request.verb == VERB_QUERY || request.verb == VERB_FETCH)
+		wire_writer_reuse(&answer->writer);
+	verb_begin_reply(&answer->writer);
+	err = err ?: admit(context, &request) ?: verbs[request.verb](context, &request, answer);
+	context_settle_notices(context, err >= 0);
+	if (err >= 0)
+		err = verb_end_reply(&answer->writer, &answer->reply);
+	if (err)
+		err = write_error(context, answer, err);
+	values_clear(&answer->reply.values);
+	free(answer->text);
+	batch_clear(&request.batch);
+	return err;
+}
+
+int content_serve(struct provlink_request *request, const struct provlink_message *message)
+{
+	struct provlink_provider *provider = provlink_request_provider(request);
+	struct provlink_context context = {
+		.request = request,
+		.provider = provider,
+		.ops = provider_ops(provider),
+		.data = provider_data(provider),
+	};
+	struct answer *answer = malloc(sizeof(*answer));
+	struct provlink_message reply;
+	int err;
+
+	if (!answer)
+		return -ENOMEM;
+	*answer = (struct answer){
+		.fd = -1,
+		.provider = provider,
+		.client = provlink_request_caller(request)->client,
+	};
+	/* An earlier caller's message is not for this one. */
+	message_of_thread()->error = 0;
+	err = write_answer(&context, message, answer);
+	if (err) {
+		free_answer(answer, err);
+		return err;
+	}
+	reply = (struct provlink_message){
+		.data = answer->writer.data,
+		.length = answer->writer.length,
+		.fds = &answer->fd,
+		.nr_fds = answer->fd >= 0,
+	};
+	if (reply.length > COPIED_REPLY_MAX || reply.nr_fds || answer->reply.cursor)
+		return provlink_reply_borrowed(request, &reply, free_answer, answer);
+	err = provlink_reply(request, &reply);
+	free_answer(answer, err);
+	return err;
+}

@@ -1,0 +1,348 @@
+// SPDX-License-Identifier: MIT
+#include <stdlib.h>
+#include <time.h>
+
+#include "message.h"
+#include "protocol.h"
+#include "resolver.h"
+#include "uri.h"
+
+#define NS_PER_SECOND		1000000000ULL
+
+/* A host that misses this frees the cursor when the connection ends. */
+#define CLOSE_TIMEOUT_NS	(10 * NS_PER_SECOND)
+
+/* One verb, through all its tries. */
+struct errand {
+	const struct provlink_resolver *resolver;
+	const struct verb_request *request;
+	const struct provlink_uri *uri;
+	struct wire_writer bytes;
+	uint64_t started_ns;
+	struct route route;
+};
+
+int provlink_resolver_new(struct provlink *link, enum provlink_ref kind,
+			  struct provlink_resolver **resolver)
+{
+	if (!link || (unsigned int)kind >= PROVLINK_REF_KINDS)
+		return fail(-EINVAL, "a resolver needs a handle and a kind of reference");
+	*resolver = calloc(1, sizeof(**resolver));
+	if (!*resolver)
+		return fail_no_memory();
+	(*resolver)->link = link;
+	(*resolver)->kind = kind;
+	return 0;
+}
+
+int provlink_resolver_bind(struct provlink_resolver *resolver, const char *authority)
+{
+	struct provlink_failure launch = {};
+	const struct provlink_acquire_options options = {
+		.timeout_ns = resolver->timeout_ns,
+		.failure = &launch,
+	};
+	struct provlink_connection *connection;
+	struct provlink_uri *uri;
+	int err;
+
+	if (resolver->bound)
+		return fail(-EINVAL, "the resolver is bound to %s already", resolver->bound_to->name);
+	err = provlink_uri_new(authority, &uri);
+	if (err)
+		return err;
+	err = provlink_acquire_with(resolver->link, authority, resolver->kind, &options, &connection);
+	if (err) {
+		provlink_uri_free(uri);
+		return describe(err, authority, &launch);
+	}
+	resolver->bound = connection;
+	resolver->bound_to = uri;
+	return 0;
+}
+
+void provlink_resolver_free(struct provlink_resolver *resolver)
+{
+	if (resolver && resolver->bound) {
+		provlink_release(resolver->bound, resolver->kind);
+		provlink_uri_free(resolver->bound_to);
+	}
+	free(resolver);
+}
+
+void provlink_resolver_set_timeout(struct provlink_resolver *resolver, uint64_t timeout_ns)
+{
+	resolver->timeout_ns = timeout_ns;
+}
+
+void provlink_resolver_set_cancellation(struct provlink_resolver *resolver,
+					struct provlink_cancellation *cancellation)
+{
+	resolver->cancellation = cancellation;
+}
+
+void reference_release(struct reference *reference)
+{
+	if (reference->connection)
+		provlink_release(reference->connection, reference->kind);
+	reference->connection = NULL;
+}
+
+static int reference_change(struct reference *reference, enum provlink_ref kind)
+{
+	int err = reference->kind == kind ? 0 : provlink_hold(reference->connection, kind);
+
+	if (!err && reference->kind != kind) {
+		provlink_release(reference->connection, reference->kind);
+		reference->kind = kind;
+	}
+	return err;
+}
+
+void received_clear(struct received *received)
+{
+	values_clear(&received->reply.values);
+	provlink_reply_free(received->message);
+	*received = (struct received){};
+}
+
+static bool has_ended(int error)
+{
+	return error == -EOWNERDEAD || error == -ESHUTDOWN;
+}
+
+static int exchange(const struct route *route, const struct wire_writer *bytes,
+		    struct received *received)
+{
+	const struct provlink_message request = { .data = bytes->data, .length = bytes->length };
+	const struct provlink_call_options options = {
+		.timeout_ns = route->timeout_ns,
+		.cancellation = route->cancellation,
+	};
+	struct verb_reply *reply = &received->reply;
+	struct provlink_message *message;
+	int err = transact_content(route->reference.connection, &request, &options, &message);
+
+	if (err == -EOPNOTSUPP)
+		return fail(err, "this is not supported by provider %s, which serves no content",
+			    route->name);
+	if (err)
+		return describe(err, route->name, NULL);
+	received->message = message;
+	err = verb_get_reply(reply, message->data, message->length);
+	if (err) {
+		received_clear(received);
+		return fail(err, "provider %s: %s", route->name, provlink_error_message());
+	}
+	if (!reply->error)
+		return 0;
+	/* These would speak of the caller's own connection. */
+	err = has_ended(reply->error) || reply->error == -ESTALE ? -EREMOTEIO : reply->error;
+	message_set(err, "%s", reply->text ?: strerror(-reply->error));
+	message_of_thread()->from_provider = true;
+	return err;
+}
+
+int route_call(const struct route *route, const struct verb_request *request,
+	       struct received *received)
+{
+	struct wire_writer bytes = {};
+	int err;
+
+	*received = (struct received){};
+	err = verb_put_request(&bytes, request) ?: exchange(route, &bytes, received);
+	wire_writer_clear(&bytes);
+	return err;
+}
+
+void route_close(struct route *route, uint64_t id)
+{
+	const struct verb_request request = { .verb = VERB_CLOSE, .cursor = id };
+	struct reference *reference = &route->reference;
+
+	/* The client is done with the host, so must not die with it while it waits. */
+	if (id && (reference->kind != PROVLINK_STABLE ||
+		   !reference_change(reference, PROVLINK_UNSTABLE))) {
+		const struct message earlier = *message_of_thread();
+		struct route closing = { *reference, route->name, CLOSE_TIMEOUT_NS, NULL };
+		struct received received;
+
+		if (route->timeout_ns && route->timeout_ns < closing.timeout_ns)
+			closing.timeout_ns = route->timeout_ns;
+		route_call(&closing, &request, &received);
+		received_clear(&received);
+		*message_of_thread() = earlier;
+	}
+	reference_release(reference);
+}
+
+static uint64_t now_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * NS_PER_SECOND + now.tv_nsec;
+}
+
+/* Leaves the time that remains in the route. */
+static int may_go_on(struct errand *errand)
+{
+	uint64_t allowed = errand->resolver->timeout_ns, spent;
+
+	if (provlink_is_cancelled(errand->route.cancellation))
+		return describe(-ECANCELED, errand->route.name, NULL);
+	if (!allowed)
+		return 0;
+	spent = now_ns() - errand->started_ns;
+	if (spent >= allowed)
+		return describe(-ETIMEDOUT, errand->route.name, NULL);
+	errand->route.timeout_ns = allowed - spent;
+	return 0;
+}
+
+static int hold_bound(const struct errand *errand, struct reference *reference)
+{
+	const struct provlink_acquire_options options = { .flags = PROVLINK_ACQUIRE_NO_LAUNCH };
+	const struct provlink_resolver *resolver = errand->resolver;
+	const char *name = errand->uri->name;
+	struct reference other = { .kind = PROVLINK_UNSTABLE };
+	int err = provlink_hold(resolver->bound, reference->kind);
+	bool is_alias;
+
+	if (err)
+		return describe(err, resolver->bound_to->name, NULL);
+	reference->connection = resolver->bound;
+	if (!strcmp(name, resolver->bound_to->name))
+		return 0;
+	if (provlink_acquire_with(resolver->link, name, other.kind, &options, &other.connection))
+		other.connection = NULL;
+	is_alias = other.connection == resolver->bound;
+	reference_release(&other);
+	return is_alias ? 0 : fail(-EINVAL, "the resolver is bound to %s, not to %s",
+				   resolver->bound_to->name, name);
+}
+
+/*
+ * The driver is told what the first step needs, so that a client that would be
+ * refused launches nothing. But only the provider knows its own spellings. So a
+ * refusal is not final if the URI passes with its numbers written plainly, nor
+ * if the provider runs and can be asked.
+ */
+static int acquire(const struct errand *errand, uint32_t flags, struct reference *reference)
+{
+	struct provlink *link = errand->resolver->link;
+	const char *name = errand->uri->name;
+	struct provlink_failure launch = {};
+	struct provlink_acquire_options options = {
+		.flags = flags,
+		.access = verb_access(errand->request, errand->request->batch.steps),
+		.path = errand->uri->path,
+		.timeout_ns = errand->route.timeout_ns,
+		.failure = &launch,
+	};
+	struct provlink_connection *connection;
+	struct provlink_uri *plain = NULL;
+	int err = provlink_acquire_with(link, name, reference->kind, &options, &connection);
+
+	if (err == -EACCES && !provlink_uri_plain_numbers(NULL, errand->uri, &plain) && plain) {
+		options.path = plain->path;
+		err = provlink_acquire_with(link, name, reference->kind, &options, &connection);
+		provlink_uri_free(plain);
+	}
+	if (err == -EACCES) {
+		options.flags = PROVLINK_ACQUIRE_NO_LAUNCH;
+		options.path = NULL;
+		if (!provlink_acquire_with(link, name, reference->kind, &options, &connection))
+			err = 0;
+	}
+	if (!err)
+		reference->connection = connection;
+	return describe(err, name, &launch);
+}
+
+static uint32_t acquire_flags(const struct errand *errand)
+{
+	struct provlink_uri *plain;
+	uint32_t flags;
+
+	if (errand->request->verb != VERB_SPELL)
+		return 0;
+	provlink_uri_plain_numbers(NULL, errand->uri, &plain);
+	flags = plain ? 0 : PROVLINK_ACQUIRE_NO_LAUNCH;
+	provlink_uri_free(plain);
+	return flags;
+}
+
+/* If it fails, no reference is left. */
+static int attempt(struct errand *errand, enum provlink_ref kind, bool keep,
+		   struct received *received)
+{
+	struct route *route = &errand->route;
+	struct reference *reference = &route->reference;
+	int err = may_go_on(errand);
+
+	reference->kind = kind;
+	if (!err && errand->resolver->bound)
+		err = hold_bound(errand, reference);
+	else if (!err)
+		err = acquire(errand, acquire_flags(errand), reference);
+	err = err ?: may_go_on(errand) ?: exchange(route, &errand->bytes, received);
+	if (err || !keep) {
+		reference_release(reference);
+		return err;
+	}
+	err = reference_change(reference, errand->resolver->kind);
+	if (err) {
+		route_close(route, received->reply.cursor);
+		received_clear(received);
+	}
+	return describe(err, route->name, NULL);
+}
+
+static enum provlink_ref first_kind(const struct provlink_resolver *resolver, enum verb verb)
+{
+	bool only_asks = verb == VERB_QUERY || verb == VERB_OPEN_FILE || verb == VERB_GET_TYPE;
+
+	/* This kind leaves no lingering reference behind, and an observer holds none. */
+	if (verb == VERB_SPELL && !resolver->bound)
+		return PROVLINK_EXTERNAL;
+	if (resolver->kind == PROVLINK_STABLE && only_asks && !resolver->bound)
+		return PROVLINK_UNSTABLE;
+	return resolver->kind;
+}
+
+static bool is_tried_again(const struct provlink_resolver *resolver, enum verb verb)
+{
+	if (resolver->bound || resolver->kind == PROVLINK_UNSTABLE)
+		return false;
+	return verb == VERB_QUERY || (verb == VERB_OPEN_FILE && resolver->kind == PROVLINK_STABLE);
+}
+
+int resolver_run(const struct provlink_resolver *resolver, const struct verb_request *request,
+		 struct received *received, struct reference *kept)
+{
+	const struct provlink_uri *uri = request->batch.steps->uri;
+	struct errand errand = {
+		.resolver = resolver,
+		.request = request,
+		.uri = uri,
+		.started_ns = resolver->timeout_ns ? now_ns() : 0,
+		.route = { .name = uri->name, .cancellation = resolver->cancellation },
+	};
+	int err;
+
+	*received = (struct received){};
+	err = verb_put_request(&errand.bytes, request) ?:
+	      attempt(&errand, first_kind(resolver, request->verb), kept, received);
+	if (has_ended(err) && is_tried_again(resolver, request->verb)) {
+		int ending = err;
+
+		err = attempt(&errand, resolver->kind, kept, received);
+		if (err == -ENOENT && !received->message)
+			err = describe(ending, uri->name, NULL);
+	}
+	wire_writer_clear(&errand.bytes);
+	if (kept)
+		*kept = errand.route.reference;
+	return err;
+}

@@ -1,0 +1,58 @@
+/* SPDX-License-Identifier: MIT */
+/* The client's side of a verb: which reference it holds, its deadline, and its retry. */
+#ifndef LIB_RESOLVER_H
+#define LIB_RESOLVER_H
+
+#include <provlink/resolver.h>
+
+#include "verb.h"
+
+struct provlink_resolver {
+	struct provlink *link;
+	enum provlink_ref kind;
+	uint64_t timeout_ns;
+	struct provlink_cancellation *cancellation;
+	struct provlink_connection *bound;
+	struct provlink_uri *bound_to;
+};
+
+struct reference {
+	struct provlink_connection *connection;	/* NULL if none is held */
+	enum provlink_ref kind;
+};
+
+/* A reply, and the message that it points into. */
+struct received {
+	struct provlink_message *message;
+	struct verb_reply reply;
+};
+
+/* How calls are made on a connection that is held. */
+struct route {
+	struct reference reference;
+	const char *name;
+	uint64_t timeout_ns;
+	struct provlink_cancellation *cancellation;
+};
+
+void reference_release(struct reference *reference);
+void received_clear(struct received *received);
+
+/*
+ * These return the provider's error as well. @received is to be cleared whatever
+ * they return, and has a message only if the provider answered.
+ */
+int route_call(const struct route *route, const struct verb_request *request,
+	       struct received *received);
+
+/* After a query or an open that succeeds, @kept has the reference for its result. */
+int resolver_run(const struct provlink_resolver *resolver, const struct verb_request *request,
+		 struct received *received, struct reference *kept);
+
+/* Closes the host's cursor, if @id is one, and releases the reference. */
+void route_close(struct route *route, uint64_t id);
+
+/* Takes the reference, whatever it returns, and may take the message from @first. */
+int cursor_new(struct route *route, struct received *first, struct provlink_cursor **cursor);
+
+#endif /* LIB_RESOLVER_H */

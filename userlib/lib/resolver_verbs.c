@@ -1,0 +1,290 @@
+// SPDX-License-Identifier: MIT
+/* The verbs: each makes a request of its arguments, and its results of the reply. */
+#include <fcntl.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "message.h"
+#include "resolver.h"
+#include "uri.h"
+
+struct provlink_file {
+	struct reference reference;
+	int fd;
+};
+
+/* A request of one step, which borrows the caller's values and parameters. */
+struct single {
+	struct verb_request request;
+	struct step step;
+	struct received received;
+};
+
+static int begin(struct single *single, enum verb verb, const char *uri,
+		 const struct provlink_values *values, const struct provlink_params *params)
+{
+	*single = (struct single){
+		.request = { .verb = verb, .batch = { .steps = &single->step, .nr_steps = 1 } },
+		.step = { .values = values_or_empty(values), .params = *params_or_empty(params) },
+	};
+	return provlink_uri_parse(uri, &single->step.uri);
+}
+
+static int run(const struct provlink_resolver *resolver, struct single *single,
+	       struct reference *kept)
+{
+	return resolver_run(resolver, &single->request, &single->received, kept);
+}
+
+static int end(struct single *single, int err)
+{
+	received_clear(&single->received);
+	provlink_uri_free(single->step.uri);
+	return err;
+}
+
+static int get_uri(const struct single *single, struct provlink_uri **uri)
+{
+	const char *text = single->received.reply.text;
+	int err = text ? provlink_uri_parse(text, uri) : 0;
+
+	if (!text)
+		*uri = NULL;
+	if (err && err != -ENOMEM)
+		return fail(-EBADMSG, "provider %s gave a malformed URI", single->step.uri->name);
+	return err;
+}
+
+int provlink_query(const struct provlink_resolver *resolver, const char *uri,
+		   const struct provlink_params *params, struct provlink_cursor **cursor)
+{
+	struct route route = {
+		.timeout_ns = resolver->timeout_ns,
+		.cancellation = resolver->cancellation,
+	};
+	struct single single;
+	int err = begin(&single, VERB_QUERY, uri, NULL, params) ?:
+		  run(resolver, &single, &route.reference);
+
+	if (!err) {
+		route.name = single.step.uri->name;
+		err = cursor_new(&route, &single.received, cursor);
+	}
+	return end(&single, err);
+}
+
+int provlink_insert(const struct provlink_resolver *resolver, const char *uri,
+		    const struct provlink_values *values, struct provlink_uri **created)
+{
+	struct single single;
+	int err = begin(&single, VERB_INSERT, uri, values, NULL) ?: run(resolver, &single, NULL);
+
+	if (!err && created)
+		err = get_uri(&single, created);
+	return end(&single, err);
+}
+
+static int end_with_count(struct single *single, int err, uint64_t *count)
+{
+	if (count)
+		*count = single->received.reply.count;
+	return end(single, err);
+}
+
+int provlink_bulk_insert(const struct provlink_resolver *resolver, const char *uri,
+			 struct provlink_values *const *rows, size_t nr_rows, uint64_t *count)
+{
+	struct single single;
+	struct step *steps;
+	int err = begin(&single, VERB_BULK_INSERT, uri, NULL, NULL);
+
+	if (!err && nr_rows > VERB_STEPS_MAX)
+		err = fail(-EMSGSIZE, "a bulk insert is limited to %d rows", VERB_STEPS_MAX);
+	if (err || !nr_rows)
+		return end_with_count(&single, err, count);
+	steps = calloc(nr_rows, sizeof(*steps));
+	if (!steps)
+		return end_with_count(&single, fail_no_memory(), count);
+	for (size_t i = 0; i < nr_rows; i++) {
+		steps[i].uri = single.step.uri;
+		steps[i].values = values_or_empty(rows[i]);
+	}
+	single.request.batch = (struct provlink_batch){ .steps = steps, .nr_steps = nr_rows };
+	err = run(resolver, &single, NULL);
+	free(steps);
+	return end_with_count(&single, err, count);
+}
+
+int provlink_update(const struct provlink_resolver *resolver, const char *uri,
+		    const struct provlink_values *values, const struct provlink_params *params,
+		    uint64_t *count)
+{
+	struct single single;
+	int err = begin(&single, VERB_UPDATE, uri, values, params) ?: run(resolver, &single, NULL);
+
+	return end_with_count(&single, err, count);
+}
+
+int provlink_delete(const struct provlink_resolver *resolver, const char *uri,
+		    const struct provlink_params *params, uint64_t *count)
+{
+	struct single single;
+	int err = begin(&single, VERB_DELETE, uri, NULL, params) ?: run(resolver, &single, NULL);
+
+	return end_with_count(&single, err, count);
+}
+
+int provlink_apply_batch(const struct provlink_resolver *resolver, struct provlink_batch *batch)
+{
+	const struct verb_request request = { .verb = VERB_BATCH, .batch = *batch };
+	struct received received;
+	int err;
+
+	batch_forget_results(batch);
+	if (!batch->nr_steps)
+		return 0;
+	err = resolver_run(resolver, &request, &received, NULL);
+	if (received.message)
+		err = batch_get_results(batch, &received.reply) ?: err;
+	received_clear(&received);
+	return err;
+}
+
+static int copy_result(const struct provlink_values *from, struct provlink_values **result)
+{
+	struct provlink_values *copy;
+	int err = provlink_values_new(&copy) ?: values_copy(copy, from);
+
+	if (err)
+		provlink_values_free(copy);
+	else
+		*result = copy;
+	return err;
+}
+
+int provlink_call_method(const struct provlink_resolver *resolver, const char *uri,
+			 const char *method, const char *arg, const struct provlink_values *extras,
+			 struct provlink_values **result)
+{
+	struct single single;
+	int err;
+
+	if (!method)
+		return fail(-EINVAL, "a call needs a method");
+	err = begin(&single, VERB_CALL, uri, extras, NULL);
+	single.request.method = method;
+	single.request.arg = arg;
+	err = err ?: provlink_uri_truncate(single.step.uri, 0) ?: run(resolver, &single, NULL);
+	if (!err && result)
+		err = copy_result(&single.received.reply.values, result);
+	return end(&single, err);
+}
+
+int provlink_get_type(const struct provlink_resolver *resolver, const char *uri, char **type)
+{
+	struct single single;
+	int err = begin(&single, VERB_GET_TYPE, uri, NULL, NULL) ?: run(resolver, &single, NULL);
+	const char *text = single.received.reply.text;
+
+	if (!err) {
+		*type = text ? strdup(text) : NULL;
+		if (text && !*type)
+			err = fail_no_memory();
+	}
+	return end(&single, err);
+}
+
+static unsigned int mode_of(int flags)
+{
+	static const unsigned int modes[O_ACCMODE + 1] = {
+		[O_RDONLY] = VERB_MODE_READ,
+		[O_WRONLY] = VERB_MODE_WRITE,
+		[O_RDWR] = VERB_MODE_READ | VERB_MODE_WRITE,
+	};
+
+	if (flags & ~(O_ACCMODE | O_TRUNC | O_APPEND | O_CLOEXEC))
+		return 0;
+	return modes[flags & O_ACCMODE] | (flags & O_TRUNC ? VERB_MODE_TRUNCATE : 0) |
+	       (flags & O_APPEND ? VERB_MODE_APPEND : 0);
+}
+
+static int take_file(struct single *single, struct reference *reference,
+		     struct provlink_file **file)
+{
+	struct provlink_message *message = single->received.message;
+
+	if (message->nr_fds != 1)
+		return fail(-EBADMSG, "provider %s did not send one file", single->step.uri->name);
+	*file = malloc(sizeof(**file));
+	if (!*file)
+		return fail_no_memory();
+	**file = (struct provlink_file){ .reference = *reference, .fd = message->fds[0] };
+	reference->connection = NULL;
+	message->fds[0] = -1;
+	return 0;
+}
+
+int provlink_open_file(const struct provlink_resolver *resolver, const char *uri, int flags,
+		       struct provlink_file **file)
+{
+	struct reference reference = {};
+	struct single single;
+	int err;
+
+	if (!verb_mode_is_valid(mode_of(flags)))
+		return fail(-EINVAL, "a file is opened with O_RDONLY, or with O_WRONLY or O_RDWR and any of O_TRUNC and O_APPEND");
+	err = begin(&single, VERB_OPEN_FILE, uri, NULL, NULL);
+	single.request.mode = mode_of(flags);
+	err = err ?: run(resolver, &single, &reference) ?: take_file(&single, &reference, file);
+	reference_release(&reference);
+	return end(&single, err);
+}
+
+int provlink_file_fd(const struct provlink_file *file)
+{
+	return file->fd;
+}
+
+int provlink_file_close(struct provlink_file *file)
+{
+	int err = 0;
+
+	if (!file)
+		return 0;
+	if (close(file->fd))
+		err = fail(-errno, "cannot close the file: %s", strerror(errno));
+	reference_release(&file->reference);
+	free(file);
+	return err;
+}
+
+/* Leaves NULL if there is no provider to ask. */
+static int ask_spelling(const struct provlink_resolver *resolver, struct single *single,
+			struct provlink_uri **canonical)
+{
+	int err = single->step.uri->depth ? run(resolver, single, NULL) : 0;
+
+	if (single->received.message)
+		return err ?: get_uri(single, canonical);
+	return err == -ETIMEDOUT || err == -ECANCELED || err == -EINTR || err == -ENOMEM ? err : 0;
+}
+
+int provlink_observe_uri(const struct provlink_resolver *resolver, const char *uri,
+			 unsigned int flags, provlink_event_fn fn, void *data,
+			 struct provlink_listener **listener)
+{
+	struct provlink_uri *canonical = NULL;
+	struct single single;
+	int err = begin(&single, VERB_SPELL, uri, NULL, NULL) ?:
+		  ask_spelling(resolver, &single, &canonical);
+
+	if (!err) {
+		const char *name = single.step.uri->name;
+
+		err = provlink_observe_path(resolver->link, name, (canonical ?: single.step.uri)->path,
+					    flags, fn, data, listener);
+		describe(err, name, NULL);
+	}
+	provlink_uri_free(canonical);
+	return end(&single, err);
+}

@@ -1,0 +1,108 @@
+/* SPDX-License-Identifier: MIT */
+/* The requests and replies of the resolver's verbs; see Documentation/wire-format.rst. */
+#ifndef LIB_VERB_H
+#define LIB_VERB_H
+
+#include <provlink/batch.h>
+
+#include "wire.h"
+
+#define VERB_VERSION		1
+#define VERB_STEPS_MAX		1000000
+#define VERB_ERRNO_MAX		4095
+
+/* The rows of a reply begin here. */
+#define VERB_REPLY_HEAD		28
+
+/* The rows of a batch's reply: each step's count, and the URI that it made. */
+#define VERB_RESULT_COLUMNS	2
+
+enum verb {
+	VERB_QUERY = 1,
+	VERB_FETCH,
+	VERB_CLOSE,
+	VERB_INSERT,
+	VERB_BULK_INSERT,
+	VERB_UPDATE,
+	VERB_DELETE,
+	VERB_BATCH,
+	VERB_CALL,
+	VERB_OPEN_FILE,
+	VERB_GET_TYPE,
+	VERB_SPELL,
+	VERB_END,
+};
+
+enum verb_mode {
+	VERB_MODE_READ		= 1 << 0,
+	VERB_MODE_WRITE		= 1 << 1,
+	VERB_MODE_TRUNCATE	= 1 << 2,
+	VERB_MODE_APPEND	= 1 << 3,
+};
+
+struct back_reference {
+	bool to_argument;
+	uint16_t index;
+	uint32_t step;
+};
+
+struct step {
+	enum provlink_step kind;
+	struct provlink_uri *uri;	/* may be the very same as the step before has */
+	struct provlink_values values;
+	struct provlink_params params;
+	struct back_reference *references;
+	size_t nr_references, references_capacity;
+	bool expects;
+	uint64_t expected;
+
+	uint64_t count;
+	struct provlink_uri *created;
+};
+
+struct provlink_batch {
+	struct step *steps;
+	size_t nr_steps, capacity;
+	size_t applied;
+};
+
+/* A verb with one URI has one step. The verbs of an open cursor have none. */
+struct verb_request {
+	enum verb verb;
+	unsigned int mode;
+	uint64_t cursor, position;
+	const char *method, *arg;
+	struct provlink_batch batch;
+};
+
+struct verb_reply {
+	int error;
+	bool last;		/* no rows follow these */
+	uint64_t count;
+	uint64_t cursor;
+	const char *rows;
+	size_t rows_length;
+	const char *text;
+	struct provlink_values values;
+};
+
+void batch_clear(struct provlink_batch *batch);
+void batch_forget_results(struct provlink_batch *batch);
+void batch_put_results(struct wire_writer *writer, const struct provlink_batch *batch);
+int batch_get_results(struct provlink_batch *batch, const struct verb_reply *reply);
+
+bool verb_mode_is_valid(unsigned int mode);
+
+/* The access that a step of a request needs. */
+unsigned int verb_access(const struct verb_request *request, const struct step *step);
+
+/* What is decoded points into the message, and must be cleared even after an error. */
+int verb_put_request(struct wire_writer *writer, const struct verb_request *request);
+int verb_get_request(struct verb_request *request, const void *data, size_t length);
+int verb_get_reply(struct verb_reply *reply, const void *data, size_t length);
+
+/* A reply's rows are written between these two, and not taken from @reply. */
+void verb_begin_reply(struct wire_writer *writer);
+int verb_end_reply(struct wire_writer *writer, const struct verb_reply *reply);
+
+#endif /* LIB_VERB_H */
