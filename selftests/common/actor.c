@@ -268,6 +268,11 @@ long actor_syscall_with(struct actor *actor, long number_and_arguments[7])
 	return actor_run(actor, make_syscall, number_and_arguments, 7 * sizeof(long));
 }
 
+void actor_begin_syscall_with(struct actor *actor, const long number_and_arguments[7])
+{
+	actor_begin(actor, make_syscall, number_and_arguments, 7 * sizeof(long));
+}
+
 static bool is_asleep(const struct mailbox *box)
 {
 	pid_t tid = box->process == box ? box->actor.pid : box->tid;

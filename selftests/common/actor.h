@@ -23,6 +23,8 @@ enum { ROOT = 0, STAFF = 50, USER1 = 1001, USER2, USER3 };
 struct actor {
 	pid_t pid;
 	int fd;			/* its handle, or a negative errno */
+	__u64 provider;		/* left by host_start() */
+	__u64 connection;	/* left by client_start() */
 	struct mailbox *box;	/* the rest is private */
 	void *room;
 	size_t room_size;
@@ -58,6 +60,8 @@ long actor_syscall_with(struct actor *actor, long number_and_arguments[7]);
 /* The same in two halves, for requests that block. The argument may be NULL at the end. */
 void actor_begin(struct actor *actor, actor_function *function, const void *argument, size_t size);
 void actor_begin_ioctl(struct actor *actor, unsigned long command, const void *args);
+#define actor_begin_syscall(actor, ...) actor_begin_syscall_with(actor, (long[7]){ __VA_ARGS__ })
+void actor_begin_syscall_with(struct actor *actor, const long number_and_arguments[7]);
 long actor_finish(struct actor *actor, void *argument);
 /* Waits until the request sleeps in the kernel. False if it finishes instead. */
 bool actor_blocks(struct actor *actor);

@@ -167,5 +167,6 @@ void leave_no_trace(void)
 {
 	parameters_restore();
 	actors_end();
+	undo_all();
 	withdraw_all();
 }

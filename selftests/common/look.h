@@ -28,7 +28,7 @@ const struct provlink_record_entry *record_find(struct actor *viewer,
 						enum provlink_record_type type, pid_t pid);
 int records_count(struct actor *viewer, enum provlink_record_type type);
 
-/* Ends all actors, withdraws every declaration and restores the module's parameters. */
+/* Restores settings, ends all actors, runs undo_all() and withdraws every declaration. */
 void leave_no_trace(void);
 
 #endif

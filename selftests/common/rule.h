@@ -5,6 +5,7 @@
 
 #include <kselftest_harness.h>
 #include <poll.h>
+#include <sched.h>
 #include <signal.h>
 #include <sys/syscall.h>
 

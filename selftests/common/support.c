@@ -16,10 +16,17 @@
 struct saved_parameter {
 	struct saved_parameter *next;
 	const char *path;
-	long value;
+	const char *value;
+};
+
+struct undo {
+	struct undo *next;
+	void (*function)(const char *argument);
+	const char *argument;
 };
 
 static struct saved_parameter *saved_parameters;
+static struct undo *undos;
 static void (*tidy_up)(void);
 static pid_t tidier;
 
@@ -169,15 +176,22 @@ long parameter_get(const char *name)
 	return strtol(text, NULL, 10);
 }
 
+void setting_set(const char *path, const char *value)
+{
+	const char *old = file_read("%s", path);
+	struct saved_parameter saved;
+
+	if (!old)
+		give_up("cannot read %s", path);
+	saved = (struct saved_parameter){ saved_parameters, path, shared_printf("%s", old) };
+	saved_parameters = shared_copy(&saved, sizeof(saved));
+	if (file_write(path, "%s", value))
+		give_up("cannot set %s to %s", path, value);
+}
+
 void parameter_set(const char *name, long value)
 {
-	struct saved_parameter *saved = shared_alloc(sizeof(*saved));
-
-	saved->next = saved_parameters;
-	saved->path = shared_printf(PARAMETERS "%s", name);
-	saved->value = parameter_get(name);
-	saved_parameters = saved;
-	MUST(!file_write(saved->path, "%ld", value));
+	setting_set(shared_printf(PARAMETERS "%s", name), shared_printf("%ld", value));
 }
 
 void parameters_restore(void)
@@ -186,7 +200,24 @@ void parameters_restore(void)
 		const struct saved_parameter *saved = saved_parameters;
 
 		saved_parameters = saved->next;
-		MUST(!file_write(saved->path, "%ld", saved->value));
+		MUST(!file_write(saved->path, "%s", saved->value));
+	}
+}
+
+void undo_later(void (*function)(const char *argument), const char *argument)
+{
+	const struct undo undo = { undos, function, argument };
+
+	undos = shared_copy(&undo, sizeof(undo));
+}
+
+void undo_all(void)
+{
+	while (undos) {
+		const struct undo *undo = undos;
+
+		undos = undo->next;
+		undo->function(undo->argument);
 	}
 }
 

@@ -46,9 +46,15 @@ int file_write(const char *path, const char *format, ...) PRINTF_LIKE(2);
 /* The number after the key on the first line that starts with it, or -1. */
 long number_after(const char *text, const char *key);
 
+/* Changes a file under /proc or /sys until parameters_restore(). */
+void setting_set(const char *path, const char *value);
 long parameter_get(const char *name);
 void parameter_set(const char *name, long value);
 void parameters_restore(void);
+
+/* Has undo_all() run this, newest first. */
+void undo_later(void (*function)(const char *argument), const char *argument);
+void undo_all(void);
 
 /* The driver's count of live objects of one kind. */
 long objects_alive(const char *kind);

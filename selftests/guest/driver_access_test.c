@@ -1,0 +1,246 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Rules, grants, and the credentials that they judge. */
+#include "rule.h"
+#include "scene.h"
+
+#define USER(uid, access)	{ PROVLINK_PRINCIPAL_USER, access, uid }
+#define GROUP(gid, access)	{ PROVLINK_PRINCIPAL_GROUP, access, gid }
+#define EVERYONE(access)	{ PROVLINK_PRINCIPAL_EVERYONE, access }
+
+struct rule {
+	const char *path;
+	struct provlink_principal principals[3];
+};
+
+/* Declares db, as root's, with rules that end in one with no path. */
+static void declare_rules(struct actor *manager, __u32 flags, const struct rule *rules)
+{
+	struct provlink_ioc_declare args = declare_args("db", ROOT, flags);
+	struct provlink_rule raw[PROVLINK_RULES_MAX] = {};
+
+	for (struct provlink_rule *to = raw; rules->path; rules++, to++, args.nr_rules++) {
+		to->path = raw_text(rules->path);
+		to->principals = raw_address(rules->principals);
+		while (rules->principals[to->nr_principals].access)
+			to->nr_principals++;
+	}
+	args.rules = raw_address(raw);
+	declare_with(manager, args);
+}
+
+static const struct rule office[] = {
+	{ "", { EVERYONE(READ), GROUP(STAFF, WRITE) } },
+	{ "/private/drop", { USER(USER2, WRITE), GROUP(USER3, READ) } },
+	{ "/private" },
+	{}
+};
+
+/* What the host is told of the client's access at the path. */
+static long access_at(struct actor *host, struct actor *client, const char *path)
+{
+	long call = call_in_flight(host, client);
+	long access = do_inquire(host, call, PROVLINK_INQUIRE_ACCESS, path);
+
+	MUST(!answer(host, call, client));
+	return access;
+}
+
+static struct provlink_ioc_serve seen_by(struct actor *host, struct actor *client)
+{
+	struct provlink_ioc_serve got = {};
+
+	begin_call(client, client->connection, "");
+	MUST(!answer(host, do_receive(host, &got), client));
+	return got;
+}
+
+RULE(a_provider_is_private_to_its_own_user_and_root)
+{
+	struct actor *manager = manager_self(), *host;
+
+	ASSERT_EQ(0, do_declare(manager, "db", USER1, 0));
+	host = host_start(USER1, "db", CALLS);
+	EXPECT_EQ(-EACCES, do_acquire(actor_start(USER2), "db", PROVLINK_UNSTABLE));
+	EXPECT_EQ(READ | WRITE, seen_by(host, client_start(USER1, "db", PROVLINK_STABLE)).access);
+	EXPECT_EQ(READ | WRITE, seen_by(host, client_start(ROOT, "db", PROVLINK_STABLE)).access);
+}
+
+RULE(an_exported_provider_with_no_declaration_is_for_others_to_read)
+{
+	struct actor *host = host_start(ROOT, "db", CALLS | EXPORTED);
+	struct actor *client = client_start(USER1, "db", PROVLINK_STABLE);
+	struct provlink_ioc_serve got = seen_by(host, client);
+
+	EXPECT_EQ(READ, got.access);
+	EXPECT_EQ(READ, got.some_access);
+	EXPECT_EQ(READ, access_at(host, client, "/any/path"));
+	EXPECT_EQ(-EACCES, do_acquire_with(client, RAW(acquire, 0, raw_name("db"),
+						       .access = READ | WRITE)));
+}
+
+RULE(rules_count_only_while_the_provider_is_exported)
+{
+	struct actor *manager = manager_self(), *client = actor_start(USER1);
+
+	declare_rules(manager, 0, office);
+	host_start(ROOT, "db", CALLS | EXPORTED);
+	EXPECT_EQ(-EACCES, do_acquire(client, "db", PROVLINK_UNSTABLE));
+	declare_rules(manager, EXPORTED, office);
+	holding(client, "db", PROVLINK_UNSTABLE);
+	declare_rules(manager, 0, office);
+	EXPECT_EQ(-EACCES, try_call(client));
+}
+
+RULE(the_longest_rule_that_covers_a_path_decides_by_user_and_group)
+{
+	struct actor *host, *staff, *second, *third;
+	struct provlink_ioc_serve got;
+
+	declare_rules(manager_self(), EXPORTED, office);
+	host = host_start(ROOT, "db", CALLS);
+	staff = client_start(USER1, "db", PROVLINK_STABLE);
+	second = client_start(USER2, "db", PROVLINK_STABLE);
+	third = client_start(USER3, "db", PROVLINK_STABLE);
+
+	EXPECT_EQ(READ | WRITE, access_at(host, staff, ""));
+	EXPECT_EQ(READ | WRITE, access_at(host, staff, "/privateer"));
+	EXPECT_EQ(0, access_at(host, staff, "/private"));
+	EXPECT_EQ(0, access_at(host, staff, "/PRIVATE/1"));
+	EXPECT_EQ(0, access_at(host, staff, "/private/drop"));
+	EXPECT_EQ(READ, access_at(host, second, "/notes"));
+	EXPECT_EQ(WRITE, access_at(host, second, "/private/drop/1"));
+	EXPECT_EQ(READ, access_at(host, third, "/private/drop"));
+	EXPECT_EQ(-EINVAL, access_at(host, third, "/private//drop"));
+	EXPECT_EQ(-EMSGSIZE, access_at(host, third, shared_printf("/%04096d", 0)));
+
+	got = seen_by(host, second);
+	EXPECT_EQ(0, got.access);
+	EXPECT_EQ(READ | WRITE, got.some_access);
+	EXPECT_EQ(READ, seen_by(host, third).some_access);
+}
+
+static long acquire_for(struct actor *client, __u32 access, const char *path)
+{
+	return do_acquire_with(client, RAW(acquire,
+					   PROVLINK_ACQUIRE_NO_WAIT | PROVLINK_ACQUIRE_AT_PATH,
+					   raw_name("db"), .access = access,
+					   .path = raw_text(path)));
+}
+
+RULE(a_refused_client_causes_no_launch)
+{
+	struct actor *manager = manager_self(), *client = actor_start(USER3);
+
+	declare_rules(manager, 0, office);
+	EXPECT_EQ(-EACCES, do_acquire(client, "db", PROVLINK_STABLE));
+	declare_rules(manager, EXPORTED, office);
+	EXPECT_EQ(-EACCES, do_acquire_with(client, RAW(acquire, 0, raw_name("db"),
+						       .access = WRITE)));
+	EXPECT_EQ(-EACCES, acquire_for(client, READ, "/private/1"));
+	EXPECT_EQ(-EACCES, acquire_for(client, 0, "/private"));
+	EXPECT_EQ(-EMSGSIZE, acquire_for(client, READ, shared_printf("/%04096d", 0)));
+	EXPECT_EQ(0, count_events(manager, PROVLINK_EVENT_LAUNCH));
+
+	EXPECT_GT(acquire_for(client, READ, "/private/drop"), 0);
+	EXPECT_EQ(1, count_events(manager, PROVLINK_EVENT_LAUNCH));
+}
+
+RULE(each_call_and_acquire_is_judged_by_the_effective_credentials_of_the_moment)
+{
+	struct actor *host = host_start(ROOT, "db", CALLS);
+	struct actor *client = client_start(ROOT, "db", PROVLINK_STABLE);
+	struct provlink_ioc_serve got;
+
+	ASSERT_EQ(0, actor_syscall(client, SYS_setresgid, -1, STAFF, -1));
+	ASSERT_EQ(0, actor_syscall(client, SYS_setresuid, -1, USER2, -1));
+	EXPECT_EQ(-EACCES, try_call(client));
+	EXPECT_EQ(-EACCES, do_acquire(client, "db", PROVLINK_STABLE));
+
+	ASSERT_EQ(0, do_grant(host, host->provider, "", BELOW, USER2, READ));
+	got = seen_by(host, client);
+	EXPECT_EQ(USER2, got.uid);
+	EXPECT_EQ(STAFF, got.gid);
+	EXPECT_EQ(READ, got.access);
+	ASSERT_EQ(0, actor_syscall(client, SYS_setresuid, -1, ROOT, -1));
+	EXPECT_EQ(READ | WRITE, seen_by(host, client).access);
+}
+
+RULE(a_grant_opens_one_path_or_all_below_it_to_one_user)
+{
+	struct actor *host = host_start(ROOT, "db", CALLS), *client;
+	struct provlink_ioc_serve got;
+
+	ASSERT_EQ(0, do_grant(host, host->provider, "/notes/1", 0, USER1, READ));
+	ASSERT_EQ(0, do_grant(host, host->provider, "/inbox", BELOW, USER1, WRITE));
+	EXPECT_EQ(-EACCES, do_acquire(actor_start(USER2), "db", PROVLINK_STABLE));
+	client = client_start(USER1, "db", PROVLINK_STABLE);
+	EXPECT_EQ(READ, access_at(host, client, "/notes/1"));
+	EXPECT_EQ(0, access_at(host, client, "/notes/1/x"));
+	EXPECT_EQ(0, access_at(host, client, "/notes/10"));
+	EXPECT_EQ(0, access_at(host, client, "/Notes/1"));
+	EXPECT_EQ(0, access_at(host, client, "/notes"));
+	EXPECT_EQ(WRITE, access_at(host, client, "/inbox/a/b"));
+
+	ASSERT_EQ(0, do_grant(host, host->provider, "/notes/1", 0, USER1, WRITE));
+	EXPECT_EQ(READ | WRITE, access_at(host, client, "/notes/1"));
+	got = seen_by(host, client);
+	EXPECT_EQ(0, got.access);
+	EXPECT_EQ(READ | WRITE, got.some_access);
+}
+
+RULE(a_revoke_takes_the_access_that_it_names_from_the_grants_that_it_covers)
+{
+	struct actor *host = host_start(ROOT, "db", CALLS), *first, *second;
+
+	ASSERT_EQ(0, do_grant(host, host->provider, "/a/1", 0, USER1, READ | WRITE));
+	ASSERT_EQ(0, do_grant(host, host->provider, "/a/1", 0, USER2, READ | WRITE));
+	ASSERT_EQ(0, do_grant(host, host->provider, "/b", 0, USER2, READ));
+	first = client_start(USER1, "db", PROVLINK_STABLE);
+	second = client_start(USER2, "db", PROVLINK_STABLE);
+
+	ASSERT_EQ(0, do_revoke(host, host->provider, "/a", 0, USER1, READ));
+	ASSERT_EQ(0, do_revoke(host, host->provider, "/a/1", 0, USER1, WRITE));
+	EXPECT_EQ(READ, access_at(host, first, "/a/1"));
+	EXPECT_EQ(READ | WRITE, access_at(host, second, "/a/1"));
+
+	ASSERT_EQ(0, do_revoke(host, host->provider, "/a", BELOW, PROVLINK_UID_NONE, READ | WRITE));
+	EXPECT_EQ(-EACCES, try_call(first));
+	EXPECT_EQ(0, access_at(host, second, "/a/1"));
+	EXPECT_EQ(READ, access_at(host, second, "/b"));
+	EXPECT_EQ(-ESTALE, do_grant(first, host->provider, "", BELOW, USER1, READ));
+}
+
+RULE(grants_last_as_long_as_the_declaration_or_without_one_the_instance)
+{
+	struct actor *host = host_start(ROOT, "db", 0), *client = actor_start(USER1);
+	struct actor *manager = manager_self();
+
+	ASSERT_EQ(0, do_grant(host, host->provider, "", 0, USER1, READ));
+	actor_exit(host, 0);
+	host = host_start(ROOT, "db", 0);
+	EXPECT_EQ(-EACCES, do_acquire(client, "db", PROVLINK_UNSTABLE));
+
+	ASSERT_EQ(0, do_declare(manager, "db", ROOT, 0));
+	ASSERT_EQ(0, do_grant(host, host->provider, "", 0, USER1, READ));
+	actor_exit(host, 0);
+	ASSERT_EQ(0, do_declare(manager, "db;alias", ROOT, 0));
+	EXPECT_GT(acquire_for(client, READ, ""), 0);
+
+	ASSERT_EQ(0, do_withdraw(manager, "db", 0));
+	ASSERT_EQ(0, do_declare(manager, "db", ROOT, 0));
+	EXPECT_EQ(-EACCES, acquire_for(client, READ, ""));
+}
+
+RULE(an_instance_keeps_its_last_rules_when_its_declaration_is_withdrawn)
+{
+	struct actor *manager = manager_self(), *host, *client;
+
+	declare_rules(manager, EXPORTED, office);
+	host = host_start(ROOT, "db", CALLS);
+	ASSERT_EQ(0, do_withdraw(manager, "db", 0));
+	client = client_start(USER1, "db", PROVLINK_STABLE);
+	EXPECT_EQ(READ | WRITE, access_at(host, client, "/notes"));
+	EXPECT_EQ(0, access_at(host, client, "/private"));
+}
+
+TEST_HARNESS_MAIN
