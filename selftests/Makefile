@@ -75,6 +75,9 @@ $(O)/selftests/native/%: $(O)/obj/sanitized/selftests/native/%.o $(O)/obj/saniti
 		$(O)/obj/sanitized/internal.a
 	$(call link_sanitized,$(CC)) $(TEST_LIBS)
 
+$(O)/selftests/native/sqlite_sql_test: \
+	$(filter-out %/main.o,$(call objects,sanitized,userlib/sqlite))
+
 $(O)/selftests/fuzz/%: $(O)/obj/fuzz/selftests/fuzz/%.o $(O)/obj/fuzz/internal.a
 	$(call link_sanitized,$(FUZZ_CC)) -fsanitize=fuzzer $(TEST_LIBS)
 
@@ -127,7 +130,7 @@ demo:
 	@+$(call build,$(PROGRAMS) $(EXAMPLES))
 	@$(MAKE) module KERNEL=$(VM_KERNEL)
 	@$(call boot,$(VM_KERNEL),$(PROGRAMS) $(EXAMPLES) selftests/vm/demo.sh) $(VM_OPTIONS) \
-		-- 'sh /provlink/selftests/vm/demo.sh'
+		--program sqlite3 -- 'sh /provlink/selftests/vm/demo.sh'
 
 # A suite is the tests of one machine. The slowest come first, to start first.
 GUEST_SUITES := $(foreach kernel,$(filter-out none,$(KERNELS)), \
@@ -174,6 +177,17 @@ suite-coverage:
 suite-%:
 	@$(MAKE) module KERNEL=$*
 	@$(call boot_tests,$*) --timeout $(GUEST_TIMEOUT) $(VM_OPTIONS)
+
+.PHONY: check-system record-abi
+
+check-system:
+	@selftests/vm/setup build docs deb guest system
+	@GUEST_TIMEOUT=$(GUEST_TIMEOUT) selftests/system/run $(O)/selftests/system
+
+record-abi: $(LIBRARY)
+	@selftests/vm/setup test
+	selftests/abi/describe library $< >selftests/abi/library.abi
+	selftests/abi/describe layout >selftests/abi/layout.abi
 
 bench soak:
 	@+O=$(O) selftests/$@/run

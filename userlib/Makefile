@@ -10,6 +10,7 @@ DATADIR ?= $(PREFIX)/share
 MANDIR ?= $(DATADIR)/man
 UNITDIR ?= $(PREFIX)/lib/systemd/system
 CFLAGS ?= -O2 -g
+OBJCOPY ?= objcopy
 RST2MAN ?= rst2man
 
 COMMON_FLAGS := -std=gnu11 -pthread -Wall -Wextra -D_GNU_SOURCE \
@@ -47,7 +48,11 @@ $(O)/lib/$(REALNAME): $(call contents,plain,userlib/lib) userlib/lib/libprovlink
 $(LIBRARY): $(O)/lib/$(REALNAME)
 	$(call step,LN) ln -sf $(REALNAME) $(@D)/$(SONAME) && ln -sf $(SONAME) $@
 
-$(O)/lib/libprovlink.a: $(call contents,plain,userlib/lib)
+# As one object with its hidden names made local, which could clash with a program's.
+$(O)/obj/plain/libprovlink.o: $(call contents,plain,userlib/lib)
+	$(call step,LD) $(CC) -r -nostdlib -o $@ $(inputs) && $(OBJCOPY) --localize-hidden $@
+
+$(O)/lib/libprovlink.a: $(O)/obj/plain/libprovlink.o
 	$(archive)
 
 # The programs

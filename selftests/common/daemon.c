@@ -14,7 +14,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-static const char *directory;
+static const char *directory, *starts_path;
 static struct provlink *handle;
 static pid_t daemon_pid;
 static int gate = -1;
@@ -73,7 +73,8 @@ const char *case_path(const char *name)
 		free(here);
 		umask(022);
 		MUST(directory && !chmod(directory, 01777) && !mkdir(case_path("manifests"), 0755));
-		create(case_path("starts"));
+		starts_path = case_path("starts");
+		create(starts_path);
 		create(case_path("gate"));
 		create(case_path("log"));
 		undo_later(end_case, NULL);
@@ -111,7 +112,7 @@ static void show_log(void)
 
 static void run_daemon(struct daemon_options options, const char *socket_path)
 {
-	const char *argv[] = {
+	const char *const argv[] = {
 		"provlinkd", "--manifests", case_path("manifests"), options.option, options.value,
 		NULL,
 	};
@@ -272,7 +273,7 @@ int starts(void)
 {
 	int count = 0;
 
-	for (const char *at = file_read("%s/starts", directory); *at; at++)
+	for (const char *at = file_read("%s", starts_path); *at; at++)
 		count += *at == '\n';
 	return count;
 }
@@ -285,7 +286,7 @@ pid_t nth_host(int n)
 		show_log();
 		give_up("host %d does not start", n);
 	}
-	for (line = file_read("%s/starts", directory); --n;)
+	for (line = file_read("%s", starts_path); --n;)
 		line = strchr(line, '\n') + 1;
 	return strtol(line, NULL, 10);
 }

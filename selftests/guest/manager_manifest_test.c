@@ -217,7 +217,7 @@ RULE(lists_and_paths_reach_the_driver_and_a_refused_client_causes_no_launch)
 {
 	struct actor *staff = actor_start(USER1), *other = actor_start(USER2);
 
-	manifest_scripted("db", "publish=db", "exported = yes\nread = * \nwrite = @staff\n"
+	manifest_scripted("db", "publish=db", "exported = yes\nread = *\nwrite = @staff\n"
 			  "[path /Pri%76ate//]\nread = user2\nwrite =\n"
 			  "[path /100%25/caf%C3%A9 x]\nread =\n");
 	daemon_start();

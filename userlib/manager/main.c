@@ -159,8 +159,8 @@ static void on_event(const struct provlink_event *event, void *manager)
 		manager_review_by(manager, manager_now() + REVIEW_INTERVAL);
 }
 
-static int on_driver(sd_event_source *source UNUSED, int fd UNUSED, uint32_t events UNUSED,
-		     void *data)
+static int on_driver(sd_event_source *source __always_unused, int fd __always_unused,
+		     uint32_t events __always_unused, void *data)
 {
 	struct manager *manager = data;
 
@@ -169,7 +169,8 @@ static int on_driver(sd_event_source *source UNUSED, int fd UNUSED, uint32_t eve
 	return 0;
 }
 
-static int on_review(sd_event_source *source UNUSED, uint64_t time UNUSED, void *data)
+static int on_review(sd_event_source *source __always_unused, uint64_t time __always_unused,
+		     void *data)
 {
 	struct manager *manager = data;
 
@@ -182,8 +183,8 @@ static int on_review(sd_event_source *source UNUSED, uint64_t time UNUSED, void 
 	return 0;
 }
 
-static int on_hangup(sd_event_source *source UNUSED, const struct signalfd_siginfo *info UNUSED,
-		     void *manager)
+static int on_hangup(sd_event_source *source __always_unused,
+		     const struct signalfd_siginfo *info __always_unused, void *manager)
 {
 	reload(manager, NULL);
 	return 0;
@@ -215,7 +216,7 @@ static int prepare_loop(struct manager *manager)
 }
 
 /* The relay comes before the manifests, whose memory it would otherwise keep. */
-static int run(struct manager *manager)
+static int manage(struct manager *manager)
 {
 	struct provlink_provider *control;
 	int status;
@@ -255,7 +256,7 @@ static void clean_up(struct manager *manager)
 
 int main(int argc, char **argv)
 {
-	static const char *standard[] = { MANIFEST_DIRECTORIES, NULL };
+	static const char *const standard[] = { MANIFEST_DIRECTORIES, NULL };
 	static struct manager manager = {
 		.directories = standard,
 		.kill_timeout_ms = KILL_TIMEOUT_MS,
@@ -271,7 +272,7 @@ int main(int argc, char **argv)
 	mention_missing(directories);
 	TAILQ_INIT(&manager.launches);
 
-	status = run(&manager);
+	status = manage(&manager);
 	clean_up(&manager);
 	free(directories);
 	return status;

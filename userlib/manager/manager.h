@@ -15,7 +15,7 @@
 #include "catalog.h"
 
 /* For the parameters that a callback's type forces on it. */
-#define UNUSED		__attribute__((unused))
+#define __always_unused	__attribute__((unused))
 
 #define NSEC_PER_USEC	UINT64_C(1000)
 #define NSEC_PER_MSEC	UINT64_C(1000000)
@@ -24,8 +24,11 @@
 /* Changes are gathered for this long, so that busy clients cost few snapshots. */
 #define REVIEW_INTERVAL	(50 * USEC_PER_MSEC)
 
+LIST_HEAD(host_list, host);
+TAILQ_HEAD(launch_queue, launch);
+
 struct manager {
-	const char **directories;	/* NULL-terminated */
+	const char *const *directories;	/* NULL-terminated */
 	uint32_t kill_timeout_ms;
 	struct rlimit host_files;	/* as inherited; the manager raises its own */
 
@@ -37,8 +40,8 @@ struct manager {
 	uint64_t review_at;		/* 0 if none is due */
 
 	struct catalog catalog;
-	LIST_HEAD(, host) hosts;
-	TAILQ_HEAD(, launch) launches;
+	struct host_list hosts;
+	struct launch_queue launches;
 };
 
 uint64_t manager_now(void);

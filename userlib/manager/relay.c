@@ -60,7 +60,7 @@ static void log_lines(struct stream *stream, bool last)
 	memmove(stream->buffer, line, stream->length);
 }
 
-static int on_output(sd_event_source *input, int fd, uint32_t events UNUSED, void *data)
+static int on_output(sd_event_source *input, int fd, uint32_t events __always_unused, void *data)
 {
 	struct stream *stream = data;
 	ssize_t got = read(fd, stream->buffer + stream->length,
@@ -78,8 +78,8 @@ static int on_output(sd_event_source *input, int fd, uint32_t events UNUSED, voi
 	return close_input(input);
 }
 
-static int on_new_host(sd_event_source *input, int socket, uint32_t events UNUSED,
-		       void *data UNUSED)
+static int on_new_host(sd_event_source *input, int socket, uint32_t events __always_unused,
+		       void *data __always_unused)
 {
 	char source[SOURCE_MAX] = "";
 	struct iovec text = { source, sizeof(source) - 1 };
@@ -145,8 +145,8 @@ static int fork_relay(int socket)
 	return -WEXITSTATUS(status);
 }
 
-static int on_relay_gone(sd_event_source *source UNUSED, int fd UNUSED, uint32_t events UNUSED,
-			 void *data)
+static int on_relay_gone(sd_event_source *source __always_unused, int fd __always_unused,
+			 uint32_t events __always_unused, void *data)
 {
 	struct manager *manager = data;
 

@@ -80,7 +80,7 @@ static bool is_in_force(const struct manifest *manifest, void *data)
 {
 	const struct catalog_key key = catalog_key_of(manifest);
 	const struct reload *reload = data;
-	const char **directory = reload->manager->directories;
+	const char *const *directory = reload->manager->directories;
 
 	while (*directory && !lies_in(manifest, *directory))
 		directory++;
