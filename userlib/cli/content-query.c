@@ -198,7 +198,7 @@ static void print_table(struct result *result)
 	free(widths);
 }
 
-int content_query(const struct content_request *request)
+int content_print_rows(const struct content_request *request)
 {
 	static void (*const printers[])(struct result *result) = {
 		[FORMAT_PLAIN] = print_plain,

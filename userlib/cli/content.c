@@ -160,7 +160,7 @@ static int run_verb(int argc, char **argv, int (*verb)(const struct content_requ
 
 static int run_query(int argc, char **argv)
 {
-	return run_verb(argc, argv, content_query);
+	return run_verb(argc, argv, content_print_rows);
 }
 
 static int run_insert(int argc, char **argv)

@@ -64,7 +64,7 @@ int content_error(const struct content_request *request);
 struct provlink_connection *content_hold(const struct content_request *request);
 
 /* These return an enum cli_status. */
-int content_query(const struct content_request *request);
+int content_print_rows(const struct content_request *request);
 int content_read(const struct content_request *request);
 int content_write(const struct content_request *request);
 int content_observe(const struct content_request *request);

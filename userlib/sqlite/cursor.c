@@ -9,10 +9,9 @@
 #include "spool.h"
 #include "write.h"
 
-#define USER_CURSORS_MAX	256
-#define USER_LIVE_MAX		4	/* between calls; each can hold the whole memory limit */
-#define IDLE_MS			2000
-#define ROUND_NS		50000000
+#define USER_LIVE_MAX	4	/* between calls; each can hold the whole memory limit */
+#define IDLE_MS		2000
+#define ROUND_NS	50000000
 
 struct user {
 	LIST_ENTRY(user) node;
@@ -55,25 +54,18 @@ static struct user *find_user(uid_t uid)
 	return user;
 }
 
-static int enlist(struct cursor *cursor, uid_t uid)
+static bool enlist(struct cursor *cursor, uid_t uid)
 {
-	int err = 0;
-
 	pthread_mutex_lock(&lock);
 	cursor->user = find_user(uid);
-	if (!cursor->user)
-		err = -ENOMEM;
-	else if (cursor->user->nr_cursors == USER_CURSORS_MAX)
-		err = -EDQUOT;
-	if (!err) {
+	if (cursor->user) {
 		cursor->user->nr_cursors++;
-		cursor->used_ms = budget_now_ms();
 		LIST_INSERT_HEAD(&live_cursors, cursor, node);
 		if (parker_asleep)
 			pthread_cond_signal(&work_for_parker);
 	}
 	pthread_mutex_unlock(&lock);
-	return err;
+	return cursor->user;
 }
 
 static void claim(struct cursor *cursor, bool interrupt)
@@ -256,19 +248,15 @@ static int open_cursor(struct session *session, struct scan *scan, struct provli
 {
 	struct cursor *cursor = calloc(1, sizeof(*cursor));
 	uid_t uid;
-	int err;
 
 	if (!cursor)
 		return session_fail_memory(session);
 	provlink_context_caller(session->budget.context, NULL, &uid, NULL);
 	cursor->scan = scan;
 	cursor->in_use = true;
-	err = enlist(cursor, uid);
-	if (err) {
+	if (!enlist(cursor, uid)) {
 		free(cursor);
-		return err == -ENOMEM ? session_fail_memory(session) :
-		       session_fail(session, err, "this user has %d cursors open; close some",
-				    USER_CURSORS_MAX);
+		return session_fail_memory(session);
 	}
 	budget_leave();
 	provlink_rows_set_source(rows, fill, release, cursor);
