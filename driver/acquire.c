@@ -1,0 +1,345 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* From a name to a reference, by way of a launch if need be. */
+
+#include <linux/hrtimer.h>
+
+#include "ioctl.h"
+#include "launch.h"
+#include "reference.h"
+#include "trace.h"
+
+#define ACQUIRE_FLAGS (PROVLINK_ACQUIRE_NO_LAUNCH | PROVLINK_ACQUIRE_NO_WAIT | \
+		       PROVLINK_ACQUIRE_HAS_CODE | PROVLINK_ACQUIRE_AT_PATH)
+
+struct acquisition {
+	struct provlink_handle *handle;
+	struct provlink_ioc_acquire *cmd;
+	struct provlink_caller caller;
+	struct provlink_query query;
+	struct provlink_span path;
+	struct provlink_target target;
+	ktime_t deadline;		/* once there has been a wait */
+	struct provlink_failure failure;
+
+	/* Allocated outside the lock, and NULL once used. */
+	struct provlink_connection *spare_connection;
+	struct provlink_launch *spare_launch;
+};
+
+static u64 timeout_of(const struct acquisition *a)
+{
+	return min_t(u64, a->cmd->timeout_ns ?: a->target.declaration->wait_timeout_ns,
+		     KTIME_MAX - 1);
+}
+
+static struct provlink_connection *add_reference(struct acquisition *a,
+						 struct provlink_provider *provider)
+{
+	struct provlink_connection *connection = provlink_connection_to(a->handle, provider);
+	int err;
+
+	if (connection) {
+		err = provlink_reference_add(connection, a->cmd->kind);
+	} else if (provider->state == PROVLINK_STATE_DRAINING && a->cmd->kind == PROVLINK_STABLE) {
+		err = -ESHUTDOWN;
+	} else {
+		connection = a->spare_connection;
+		err = provlink_connection_begin(connection, a->handle, provider, a->cmd->kind);
+		if (!err)
+			a->spare_connection = NULL;
+	}
+	if (err)
+		return ERR_PTR(err);
+	trace_provlink_acquire(provider, connection);
+	return connection;
+}
+
+static int use_locally(struct acquisition *a, struct provlink_provider *provider)
+{
+	provlink_describe_provider(&a->cmd->link, provider);
+	a->cmd->link.locality = PROVLINK_LOCAL;
+	return 0;
+}
+
+static int use_instance(struct acquisition *a)
+{
+	struct provlink_connection *connection = add_reference(a, a->target.instance);
+
+	if (IS_ERR(connection))
+		return PTR_ERR(connection);
+	provlink_describe_connection(&a->cmd->link, connection);
+	return 0;
+}
+
+static int use_own_code(struct acquisition *a, enum provlink_locality locality)
+{
+	a->cmd->link = (struct provlink_link_state) {
+		.locality = locality,
+		.state = locality == PROVLINK_LOCAL_COPY ? PROVLINK_STATE_PUBLISHED :
+							   PROVLINK_STATE_LAUNCHING,
+		.flags = a->target.declaration->flags,
+		.pid = task_tgid_vnr(current),
+	};
+	return 0;
+}
+
+static struct provlink_launch *current_launch(const struct acquisition *a)
+{
+	return a->target.service ? a->target.service->launch : NULL;
+}
+
+static bool could_run_it(const struct acquisition *a)
+{
+	const struct provlink_declaration *declaration = a->target.declaration;
+
+	return a->cmd->flags & PROVLINK_ACQUIRE_HAS_CODE && declaration &&
+	       !(declaration->flags & PROVLINK_PROVIDER_DISABLED) &&
+	       uid_eq(a->caller.cred->euid, a->target.owner);
+}
+
+static bool is_its_host(const struct acquisition *a)
+{
+	const struct provlink_launcher *launcher = provlink_launcher_of_caller(a->handle);
+	const struct provlink_launch *launch = current_launch(a);
+	struct provlink_span label = a->target.declaration->label;
+
+	if (!launcher || launcher->flags & PROVLINK_HOST_DISMISSED)
+		return false;
+	if (launch && launch->provider->launcher)
+		return launch->provider->launcher == launcher;
+	return label.length && !provlink_span_compare(label, launcher->declaration->label) &&
+	       uid_eq(launcher->uid, a->target.owner);
+}
+
+/* Why the caller can neither start a launch nor join one, or 0. */
+static int launch_obstacle(struct acquisition *a)
+{
+	const struct provlink_target *target = &a->target;
+
+	if (!target->declaration || a->cmd->flags & PROVLINK_ACQUIRE_NO_LAUNCH)
+		return -ENOTCONN;
+	if (target->declaration->flags & PROVLINK_PROVIDER_DISABLED)
+		return -ENXIO;
+	if (current_launch(a))
+		return 0;
+	if (target->service && provlink_service_lockout_ns(target->service)) {
+		a->failure = target->service->failure;
+		return -EHOSTDOWN;
+	}
+	if (uid_valid(target->scope) && !provlink_caller_owns(&a->caller, target->owner))
+		return -EACCES;
+	return provlink_manager ? 0 : -ESRCH;
+}
+
+/* A holder must not wait for a drain that is waiting for it. */
+static bool waits_out_drain(struct acquisition *a)
+{
+	const struct provlink_connection *held = provlink_connection_to(a->handle,
+									a->target.instance);
+
+	return a->target.instance->state == PROVLINK_STATE_DRAINING &&
+	       !(held && provlink_connection_is_stable(held)) && !launch_obstacle(a);
+}
+
+/* Drops the lock while it sleeps. */
+static int sleep_for_outcome(struct acquisition *a)
+{
+	struct provlink_handle *handle = a->handle;
+	unsigned int seen = handle->outcomes;
+	int err;
+
+	provlink_unlock();
+	err = wait_event_interruptible_hrtimeout(handle->outcome_wait,
+						 READ_ONCE(handle->outcomes) != seen,
+						 ktime_sub(a->deadline, ktime_get()));
+	provlink_lock();
+	if (err == -ETIME)
+		return -ETIMEDOUT;
+	return err ? -ERESTARTNOHAND : 0;
+}
+
+/* @err is how the sleep ended. Unless this succeeds remotely, the reference is dropped. */
+static int conclude_wait(struct acquisition *a, struct provlink_connection *connection, int err)
+{
+	struct provlink_provider *provider = connection->provider;
+
+	if (connection->timed_out) {
+		err = err ?: -EAGAIN;
+	} else if (provider->error) {
+		err = provider->error;
+		a->failure = provider->failure;
+	} else if (provider->host == a->handle->process) {
+		err = use_locally(a, provider);
+	} else if (provider->host) {
+		provlink_describe_connection(&a->cmd->link, connection);
+		return 0;
+	}
+	provlink_reference_drop(connection, a->cmd->kind, 0);
+	return err;
+}
+
+static int await_launch(struct acquisition *a, struct provlink_connection *connection)
+{
+	struct provlink_launcher *launcher = provlink_launcher_of_caller(a->handle);
+	struct provlink_wait wait = { .provider = provlink_provider_get(connection->provider) };
+	u64 id = connection->node.id;
+	int err = 0;
+
+	if (!a->deadline)
+		a->deadline = ktime_add_safe(ktime_get(), timeout_of(a));
+	INIT_LIST_HEAD(&wait.link);
+	if (launcher) {
+		list_add(&wait.link, &launcher->waits);
+		provlink_launch_break_cycle(provlink_launch_of(wait.provider));
+	}
+
+	while (!err && connection &&
+	       provlink_connection_state(connection) == PROVLINK_STATE_LAUNCHING) {
+		err = sleep_for_outcome(a);
+		connection = provlink_connection_find(a->handle, id);
+	}
+	list_del(&wait.link);
+
+	if (connection)
+		err = conclude_wait(a, connection, err);
+	else
+		err = a->handle->ended ? -EBADF : -ESTALE;
+	provlink_provider_put(wait.provider);
+	return err;
+}
+
+static int join_launch(struct acquisition *a)
+{
+	struct provlink_launch *launch = current_launch(a);
+	struct provlink_connection *connection;
+
+	if (!launch) {
+		launch = a->spare_launch;
+		if (!launch || !uid_eq(launch->spare_service->acl.owner, a->target.owner))
+			return -ENOBUFS;
+		a->spare_launch = NULL;
+		provlink_launch_begin(launch, &a->target);
+	}
+
+	connection = add_reference(a, launch->provider);
+	if (IS_ERR(connection)) {
+		provlink_launch_waiter_left(launch);
+		return PTR_ERR(connection);
+	}
+	if (!(a->cmd->flags & PROVLINK_ACQUIRE_NO_WAIT))
+		return await_launch(a, connection);
+
+	provlink_launch_limit_wait(connection, timeout_of(a));
+	provlink_describe_connection(&a->cmd->link, connection);
+	return 0;
+}
+
+static bool permitted(const struct acquisition *a)
+{
+	bool at_path = a->cmd->flags & PROVLINK_ACQUIRE_AT_PATH;
+	u32 access = provlink_target_access(&a->target, &a->caller, at_path ? &a->path : NULL);
+
+	return access && !(a->cmd->access & ~access);
+}
+
+/* -EAGAIN asks for another attempt, and -ENOBUFS for one with a spare launch. */
+static int attempt(struct acquisition *a)
+{
+	struct provlink_provider *instance;
+	int err;
+
+	err = provlink_lookup(&a->target, &a->query);
+	if (err)
+		return err;
+	if (!permitted(a))
+		return -EACCES;
+
+	instance = a->target.instance;
+	if (instance && instance->host == a->handle->process)
+		return use_locally(a, instance);
+	if (could_run_it(a) && a->target.declaration->flags & PROVLINK_PROVIDER_MULTIPROCESS)
+		return use_own_code(a, PROVLINK_LOCAL_COPY);
+	if (instance)
+		return waits_out_drain(a) ? join_launch(a) : use_instance(a);
+
+	err = launch_obstacle(a);
+	if ((!err || err == -ESRCH) && could_run_it(a) && is_its_host(a))
+		return use_own_code(a, PROVLINK_LOCAL_INSTALL);
+	return err ?: join_launch(a);
+}
+
+static int acquire(struct acquisition *a)
+{
+	int err;
+
+	do {
+		a->spare_connection = a->spare_connection ?: provlink_connection_alloc();
+		if (!a->spare_connection)
+			return -ENOMEM;
+		err = provlink_lock_handle(a->handle);
+		if (err)
+			return err;
+		err = attempt(a);
+		provlink_unlock();
+
+		if (err == -ENOBUFS) {
+			provlink_launch_put(a->spare_launch);
+			a->spare_launch = provlink_launch_alloc(a->target.owner);
+			if (!a->spare_launch)
+				return -ENOMEM;
+		}
+	} while (err == -EAGAIN || err == -ENOBUFS);
+	return err;
+}
+
+/* The caller cannot be told of its reference, so it must not keep it. */
+static void undo(struct acquisition *a)
+{
+	struct provlink_connection *connection;
+
+	provlink_lock();
+	connection = provlink_connection_find(a->handle, a->cmd->link.connection);
+	if (connection)
+		provlink_reference_drop(connection, a->cmd->kind, PROVLINK_COUNT_UNDO);
+	provlink_unlock();
+}
+
+static int respond(const struct provlink_ioctl *ioctl, struct acquisition *a, int err)
+{
+	struct provlink_ioc_acquire *cmd = a->cmd;
+
+	if (!err) {
+		err = provlink_respond(ioctl, cmd);
+		if (err)
+			undo(a);
+	} else if (err == -ERESTARTNOHAND) {
+		cmd->timeout_ns = max_t(s64, ktime_sub(a->deadline, ktime_get()), 1);
+		err = provlink_respond(ioctl, cmd) ?: err;
+	} else if ((err == -EHOSTDOWN || err == -EDEADLK) && cmd->failure) {
+		if (copy_to_user(u64_to_user_ptr(cmd->failure), &a->failure, sizeof(a->failure)))
+			err = -EFAULT;
+	}
+	return err;
+}
+
+int provlink_ioctl_acquire(const struct provlink_ioctl *ioctl)
+{
+	struct provlink_ioc_acquire *cmd = ioctl->cmd;
+	struct acquisition a = { ioctl->handle, cmd, provlink_current_caller() };
+	int err;
+
+	if (cmd->flags & ~ACQUIRE_FLAGS || cmd->kind >= PROVLINK_REF_KINDS ||
+	    cmd->access & ~PROVLINK_ACCESS_ALL ||
+	    (!(cmd->flags & PROVLINK_ACQUIRE_AT_PATH) && !provlink_text_is_empty(&cmd->path)))
+		return -EINVAL;
+	err = provlink_query_import(&a.query, &cmd->name) ?:
+	      provlink_path_import(&a.path, &cmd->path);
+	if (err)
+		return err;
+
+	err = respond(ioctl, &a, acquire(&a));
+	provlink_launch_put(a.spare_launch);
+	provlink_connection_free(a.spare_connection);
+	provlink_span_free(a.path);
+	return err;
+}

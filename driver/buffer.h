@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef PROVLINK_BUFFER_H
+#define PROVLINK_BUFFER_H
+
+/**
+ * DOC: Buffers
+ *
+ * A buffer is kernel memory that one handle has mapped read-only, and that
+ * senders copy into, so a payload crosses in one copy. It is *busy* while a call
+ * has it. Its handle's lock guards both that and whether it is still mapped;
+ * whoever ends the last of the two frees it.
+ */
+
+#include "handle.h"
+
+struct provlink_buffer {
+	struct provlink_handle *handle;
+	void *memory;
+	unsigned int size;
+	bool for_replies;
+	atomic_t mappings;
+
+	/* Under the handle's lock. */
+	struct provlink_node node;	/* its user address; a reply buffer is found by it */
+	struct list_head link;		/* a request buffer, while it is free */
+	bool mapped;
+	bool busy;
+};
+
+struct provlink_buffer *provlink_buffer_take_for_request(struct provlink_handle *host,
+							 unsigned int length);
+struct provlink_buffer *provlink_buffer_take_for_reply(struct provlink_handle *client, u64 address);
+bool provlink_buffer_try_give_back(struct provlink_buffer *buffer);
+void provlink_buffer_give_back(struct provlink_buffer *buffer);
+int provlink_buffer_map(struct provlink_handle *handle, struct vm_area_struct *vma,
+			bool for_replies);
+
+#endif /* PROVLINK_BUFFER_H */

@@ -1,0 +1,94 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef PROVLINK_CALL_H
+#define PROVLINK_CALL_H
+
+/**
+ * DOC: Calls
+ *
+ * A call has two ends, each with a reference, so either can leave at any time.
+ * The client's end is under the client handle's lock, and the host's end, with
+ * the answer, under the host handle's. The two are never held together.
+ *
+ * The request belongs to the caller until it is queued, and then to the host's
+ * end. The reply belongs to the replying thread, and then, if the answer is a
+ * success, to the caller. Payloads are copied with no lock held, so a thread that
+ * stalls on a page fault holds up only its own call.
+ */
+
+#include "parcel.h"
+#include "provider.h"
+#include "tree.h"
+
+/* How far the host's end has come. */
+enum provlink_call_stage {
+	PROVLINK_CALL_NEW,
+	PROVLINK_CALL_QUEUED,
+	PROVLINK_CALL_SERVING,
+	PROVLINK_CALL_REPLYING,
+	PROVLINK_CALL_OVER,
+};
+
+struct provlink_call {
+	refcount_t refs;
+	struct provlink_handle *client;
+	struct provlink_provider *provider;
+	u64 connection;
+	u64 cancel_address;
+	ktime_t deadline;		/* 0 for none */
+	unsigned long started;
+	struct provlink_caller caller;
+	struct provlink_rights rights;
+	int cpu;
+	bool takes_files;
+	wait_queue_head_t wait;
+
+	/* Under the client's lock. */
+	struct provlink_node node;
+	bool claimed;			/* a thread of the client is at work on it */
+	bool cancelled;
+	bool spilled;			/* only the reply's bytes are left to fetch */
+	struct list_head cancel_link;
+	struct list_head forget_link;
+
+	/* Under the host's lock. */
+	enum provlink_call_stage stage;
+	struct list_head queue_link;
+	struct provlink_node serving;
+	struct list_head provider_link;
+	bool answered;
+	bool abandoned;
+	int error;
+
+	struct provlink_parcel request;
+	struct provlink_parcel reply;
+};
+
+static inline bool provlink_call_answered(const struct provlink_call *call)
+{
+	/* Pairs with answer(). */
+	return smp_load_acquire(&call->answered);
+}
+
+static inline struct provlink_call *provlink_call_served(struct provlink_handle *host, u64 id)
+{
+	lockdep_assert_held(&host->lock);
+	return rb_entry_safe(provlink_tree_search(&host->port.serving, id), struct provlink_call,
+			     serving.rb);
+}
+
+struct provlink_call *provlink_call_alloc(struct provlink_handle *client);
+void provlink_call_put(struct provlink_call *call);
+int provlink_call_queue(struct provlink_call *call);
+int provlink_call_finish(struct provlink_call *call, int error);
+void provlink_call_abandon(struct provlink_call *call, int error);
+void provlink_call_forget(struct provlink_call *call);
+
+void provlink_calls_cancel(struct provlink_handle *client, u64 cancel_address);
+void provlink_calls_end(struct provlink_handle *handle);
+void provlink_calls_wind_down(struct provlink_provider *provider);
+bool provlink_calls_oldest(struct provlink_provider *provider, unsigned long *started);
+
+int provlink_calls_init(void);
+void provlink_calls_exit(void);
+
+#endif /* PROVLINK_CALL_H */

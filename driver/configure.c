@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* What a handle can ask of the driver, and set for itself. */
+
+#include "hooks.h"
+#include "ioctl.h"
+#include "launch.h"
+#include "record.h"
+
+#define KEPT_FLAGS (PROVLINK_HANDLE_UNTIL_EXIT | PROVLINK_HANDLE_BLOCKING | \
+		    PROVLINK_HANDLE_INSTALLER)
+#define ROOT_FLAGS (PROVLINK_HANDLE_PERSISTENT | PROVLINK_HANDLE_MANAGER)
+#define ALL_FLAGS (KEPT_FLAGS | ROOT_FLAGS | PROVLINK_HANDLE_MONITOR)
+
+int provlink_ioctl_version(const struct provlink_ioctl *ioctl)
+{
+	struct provlink_ioc_version *cmd = ioctl->cmd;
+
+	if (cmd->reserved)
+		return -EINVAL;
+	cmd->abi = PROVLINK_ABI_VERSION;
+	cmd->features = provlink_features;
+	provlink_lock();
+	cmd->manager_pid = provlink_manager ? pid_vnr(provlink_manager->process->pid) : -1;
+	provlink_unlock();
+	return provlink_respond(ioctl, cmd);
+}
+
+static int configure(struct provlink_handle *handle, const struct provlink_ioc_configure *cmd)
+{
+	struct provlink_launcher *launcher = provlink_launcher_of_caller(handle);
+
+	if (cmd->set & PROVLINK_HANDLE_MANAGER && provlink_manager != handle) {
+		if (provlink_manager)
+			return -EEXIST;
+		provlink_launches_set_manager(handle);
+	}
+	if (cmd->clear & PROVLINK_HANDLE_MANAGER && provlink_manager == handle)
+		provlink_launches_set_manager(NULL);
+
+	if ((cmd->set | cmd->clear) & PROVLINK_HANDLE_PERSISTENT)
+		handle->process->persistent = cmd->set & PROVLINK_HANDLE_PERSISTENT;
+	if (cmd->set & PROVLINK_HANDLE_MONITOR)
+		provlink_monitor_start(handle);
+	if (cmd->clear & PROVLINK_HANDLE_MONITOR)
+		provlink_monitor_stop(handle);
+	/* The program that runs now has made the handle its own. */
+	if (cmd->clear & PROVLINK_HANDLE_UNTIL_EXIT)
+		handle->exec_id = current->self_exec_id;
+
+	spin_lock(&handle->lock);
+	WRITE_ONCE(handle->flags, (handle->flags | (cmd->set & KEPT_FLAGS)) & ~cmd->clear);
+	if (cmd->set & PROVLINK_HANDLE_RETAIN)
+		handle->retain = cmd->retain_ns ? provlink_ticks(cmd->retain_ns) : 0;
+	spin_unlock(&handle->lock);
+
+	if ((cmd->set | cmd->clear) & PROVLINK_HANDLE_BLOCKING)
+		provlink_handle_wake_all(handle);
+	if (cmd->set & PROVLINK_HANDLE_INSTALLER && launcher)
+		provlink_launches_request_installs(launcher);
+	return 0;
+}
+
+int provlink_ioctl_configure(const struct provlink_ioctl *ioctl)
+{
+	const struct provlink_ioc_configure *cmd = ioctl->cmd;
+	int err;
+
+	if (cmd->set & ~(ALL_FLAGS | PROVLINK_HANDLE_RETAIN) || cmd->clear & ~ALL_FLAGS ||
+	    cmd->set & cmd->clear || cmd->reserved ||
+	    (cmd->retain_ns && !(cmd->set & PROVLINK_HANDLE_RETAIN)))
+		return -EINVAL;
+	if (cmd->set & ROOT_FLAGS && !provlink_is_root())
+		return -EACCES;
+
+	err = provlink_lock_handle(ioctl->handle);
+	if (err)
+		return err;
+	err = configure(ioctl->handle, cmd);
+	provlink_unlock();
+	return err;
+}

@@ -1,0 +1,224 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The module, and the file operations of /dev/provlink. */
+
+#include <linux/fdtable.h>
+#include <linux/miscdevice.h>
+#include <linux/module.h>
+#include <linux/poll.h>
+#include <linux/sched/signal.h>
+#include <linux/sched/task.h>
+
+#include "call.h"
+#include "compat.h"
+#include "death.h"
+#include "debugfs.h"
+#include "epoch.h"
+#include "hooks.h"
+#include "ioctl.h"
+#include "manager.h"
+#include "memory.h"
+#include "record.h"
+#include "reference.h"
+
+static int provlink_open(struct inode *inode, struct file *file)
+{
+	struct provlink_process *process;
+	struct provlink_handle *handle;
+	int err = -ENOMEM;
+
+	if (current->flags & PF_KTHREAD)
+		return -EACCES;
+	handle = provlink_handle_alloc(provlink_linger_expired);
+	process = provlink_process_alloc(task_tgid(current));
+	if (handle && process) {
+		provlink_lock();
+		err = provlink_handle_attach(handle, provlink_process_enrol(process));
+		provlink_unlock();
+	}
+	provlink_process_put(process);
+	if (err) {
+		provlink_handle_put(handle);
+		return err;
+	}
+	file->private_data = handle;
+	return nonseekable_open(inode, file);
+}
+
+static int is_file(const void *wanted, struct file *file, unsigned int fd)
+{
+	return file == wanted;
+}
+
+/* Threads need not share a table of descriptors. */
+static bool process_has_descriptor(const struct file *file)
+{
+	const struct files_struct *searched = NULL;
+	struct task_struct *thread;
+	bool found = false;
+
+	rcu_read_lock();
+	for_each_thread(current, thread) {
+		task_lock(thread);
+		if (thread->files && thread->files != searched) {
+			searched = thread->files;
+			found = iterate_fd(thread->files, 0, is_file, file);
+		}
+		task_unlock(thread);
+		if (found)
+			break;
+	}
+	rcu_read_unlock();
+	return found;
+}
+
+static void close_handle(struct provlink_handle *handle, enum provlink_cause cause)
+{
+	if (READ_ONCE(handle->ended) || provlink_lock_handle(handle))
+		return;
+	if (!(handle->flags & PROVLINK_HANDLE_UNTIL_EXIT))
+		provlink_handle_end(handle, cause);
+	provlink_unlock();
+}
+
+/* Runs on every close. ->release would also wait for forked children and mappings. */
+static int provlink_flush(struct file *file, fl_owner_t owner)
+{
+	struct provlink_handle *handle = file->private_data;
+
+	if (provlink_handle_is_mine(handle) && !process_has_descriptor(file))
+		close_handle(handle, current->in_execve ? PROVLINK_CAUSE_EXEC : PROVLINK_CAUSE_CLOSED);
+	return 0;
+}
+
+static int provlink_release(struct inode *inode, struct file *file)
+{
+	close_handle(file->private_data, PROVLINK_CAUSE_CLOSED);
+	provlink_handle_put(file->private_data);
+	return 0;
+}
+
+static __poll_t provlink_poll(struct file *file, poll_table *table)
+{
+	struct provlink_handle *handle = file->private_data;
+	bool calls, ready, ended;
+
+	if (!provlink_handle_is_mine(handle))
+		return EPOLLERR;
+	poll_wait(file, &handle->poll_wait, table);
+
+	spin_lock(&handle->lock);
+	calls = !list_empty(&handle->port.queue);
+	ready = !list_empty(&handle->events[PROVLINK_QUEUE_CLIENT]);
+	if (!provlink_handle_blocks(handle)) {
+		ready |= calls || !list_empty(&handle->events[PROVLINK_QUEUE_HOST]);
+		handle->port.stalled &= calls;
+	}
+	ended = handle->ended;
+	spin_unlock(&handle->lock);
+
+	if (ended)
+		return EPOLLHUP;
+	return ready ? EPOLLIN | EPOLLRDNORM : 0;
+}
+
+static int provlink_mmap(struct file *file, struct vm_area_struct *vma)
+{
+	struct provlink_handle *handle = file->private_data;
+
+	if (!provlink_handle_is_mine(handle) || vma->vm_flags & VM_WRITE)
+		return -EACCES;
+	if (READ_ONCE(handle->ended))
+		return -EBADF;
+	vm_flags_mod(vma, VM_DONTCOPY | VM_DONTEXPAND | VM_DONTDUMP, VM_MAYWRITE);
+
+	switch (vma->vm_pgoff) {
+	case PROVLINK_MAP_EPOCHS >> PAGE_SHIFT:
+		return provlink_epochs_map(vma);
+	case PROVLINK_MAP_REQUEST >> PAGE_SHIFT:
+		return provlink_buffer_map(handle, vma, false);
+	case PROVLINK_MAP_REPLY >> PAGE_SHIFT:
+		return provlink_buffer_map(handle, vma, true);
+	}
+	return -EINVAL;
+}
+
+static const struct file_operations provlink_fops = {
+	.owner = THIS_MODULE,
+	.open = provlink_open,
+	.flush = provlink_flush,
+	.release = provlink_release,
+	.poll = provlink_poll,
+	.mmap = provlink_mmap,
+	.unlocked_ioctl = provlink_dispatch,
+	.compat_ioctl = compat_ptr_ioctl,
+};
+
+static struct miscdevice provlink_device = {
+	.minor = MISC_DYNAMIC_MINOR,
+	.name = KBUILD_MODNAME,
+	.fops = &provlink_fops,
+	.mode = 0666,
+};
+
+static int __init provlink_init(void)
+{
+	int err;
+
+	err = provlink_core_init();
+	if (err)
+		return err;
+	err = provlink_epochs_init() ?: provlink_connections_init() ?: provlink_calls_init() ?:
+	      provlink_reaper_start();
+	if (err)
+		goto free_memory;
+	err = provlink_hooks_start();
+	if (err)
+		goto stop_reaper;
+	err = misc_register(&provlink_device);
+	if (err)
+		goto stop_hooks;
+	provlink_debugfs_init();
+	return 0;
+
+stop_hooks:
+	provlink_hooks_stop();
+stop_reaper:
+	provlink_reaper_stop();
+free_memory:
+	provlink_calls_exit();
+	provlink_connections_exit();
+	provlink_epochs_exit();
+	provlink_core_exit();
+	return err;
+}
+
+/* No handle is left, but declarations, records, launchers and their processes may be. */
+static void __exit provlink_exit(void)
+{
+	misc_deregister(&provlink_device);
+	provlink_debugfs_exit();
+	provlink_hooks_stop();
+	provlink_reaper_stop();
+	provlink_reports_exit();
+
+	provlink_lock();
+	provlink_declarations_exit();
+	provlink_launchers_exit();
+	provlink_records_exit();
+	provlink_processes_exit();
+	provlink_unlock();
+
+	provlink_core_exit();
+	provlink_memory_exit();
+	provlink_users_exit();
+	provlink_calls_exit();
+	provlink_connections_exit();
+	provlink_epochs_exit();
+}
+
+module_init(provlink_init);
+module_exit(provlink_exit);
+
+MODULE_DESCRIPTION("Counted connections to named providers, and the kill cascade");
+MODULE_LICENSE("GPL");
+MODULE_VERSION(PROVLINK_VERSION_STRING);

@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <linux/cred.h>
+
+#include "entry.h"
+
+/* @head begins a zeroed entry of @size bytes, and has its type set. */
+void provlink_write_entry(struct provlink_writer *writer, struct provlink_entry *head, size_t size,
+			  const struct provlink_string *strings, unsigned int nr_strings)
+{
+	size_t start = writer->used, end = size;
+	unsigned int i;
+
+	for (i = 0; i < nr_strings; i++) {
+		*strings[i].at = end;
+		end += strings[i].span.length + 1;
+	}
+	head->size = ALIGN(end, sizeof(u64));
+	writer->used += head->size;
+	if (writer->used > writer->room)
+		return;
+
+	memcpy_and_pad(writer->data + start, head->size, (const void *)head, size, 0);
+	for (i = 0; i < nr_strings; i++)
+		provlink_span_to_string(writer->data + start + *strings[i].at, strings[i].span);
+}
+
+u32 provlink_export_uid(kuid_t uid)
+{
+	return uid_valid(uid) ? from_kuid_munged(current_user_ns(), uid) : PROVLINK_UID_NONE;
+}
+
+/* @task is zeroed, and stays so if there is no process. */
+void provlink_export_task(struct provlink_task *task, const struct provlink_portrait *portrait)
+{
+	task->cause = portrait->cause;
+	if (!portrait->id)
+		return;
+	task->id = portrait->id;
+	task->pid = pid_vnr(portrait->pid);
+	task->uid = provlink_export_uid(portrait->uid);
+	task->oom_score_adj = portrait->oom_score_adj;
+	task->code = portrait->code;
+	strscpy(task->comm, portrait->comm, sizeof(task->comm));
+}
+
+void provlink_export_process(struct provlink_task *task, const struct provlink_process *process)
+{
+	struct provlink_portrait portrait;
+
+	provlink_process_portray(process, &portrait);
+	provlink_export_task(task, &portrait);
+}

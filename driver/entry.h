@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef PROVLINK_ENTRY_H
+#define PROVLINK_ENTRY_H
+
+/* Entries for userspace are built in kernel memory, and copied out after the lock is dropped. */
+
+#include "process.h"
+#include "text.h"
+
+struct provlink_writer {
+	char *data;
+	size_t room;
+	size_t used;	/* goes on counting past the room */
+};
+
+/* A string that follows an entry, and the field that is to hold its offset. */
+struct provlink_string {
+	struct provlink_span span;
+	u32 *at;
+};
+
+void provlink_write_entry(struct provlink_writer *writer, struct provlink_entry *head, size_t size,
+			  const struct provlink_string *strings, unsigned int nr_strings);
+void provlink_export_task(struct provlink_task *task, const struct provlink_portrait *portrait);
+void provlink_export_process(struct provlink_task *task, const struct provlink_process *process);
+u32 provlink_export_uid(kuid_t uid);
+
+#endif /* PROVLINK_ENTRY_H */

@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef PROVLINK_HOOKS_H
+#define PROVLINK_HOOKS_H
+
+/**
+ * DOC: Hooks
+ *
+ * The exit tracepoint sees every death, but late: after a core dump, and after
+ * the memory is freed. The others see most deaths sooner. Each of them fires only
+ * once the kernel can no longer let the process live.
+ */
+
+#include <linux/types.h>
+
+extern u64 provlink_features;
+
+int provlink_hooks_start(void);
+void provlink_hooks_stop(void);
+
+#endif /* PROVLINK_HOOKS_H */

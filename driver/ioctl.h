@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef PROVLINK_IOCTL_H
+#define PROVLINK_IOCTL_H
+
+/* The ioctls' handlers, each in the file that does its job. */
+
+#include <linux/uaccess.h>
+
+#include "handle.h"
+
+struct provlink_ioctl {
+	struct provlink_handle *handle;
+	void *cmd;		/* the struct, copied in */
+	void __user *from;
+};
+
+/* Copy the struct, of type *@cmd, back out. */
+#define provlink_respond(ioctl, cmd) \
+	(copy_to_user((ioctl)->from, cmd, sizeof(*(cmd))) ? -EFAULT : 0)
+
+int provlink_ioctl_version(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_configure(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_publish(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_retire(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_acquire(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_ref(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_release(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_ping(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_call(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_cancel(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_serve(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_fetch(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_inquire(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_report(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_grant(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_revoke(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_observe(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_unobserve(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_notify(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_event(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_records(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_snapshot(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_declare(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_withdraw(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_assign(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_fail(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_dismiss(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_reset(const struct provlink_ioctl *ioctl);
+
+long provlink_dispatch(struct file *file, unsigned int number, unsigned long argument);
+
+/* What the module's unloading needs of them. */
+void provlink_declarations_exit(void);
+void provlink_reports_exit(void);
+
+#endif /* PROVLINK_IOCTL_H */
