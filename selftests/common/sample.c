@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <sys/param.h>
 #include <unistd.h>
 
 struct sample *sample;
@@ -76,8 +77,9 @@ static int write_numbers(struct numbers *numbers, uint64_t row, struct provlink_
 			{ .type = PROVLINK_BLOB, .data = numbers->bytes, .length = numbers->width },
 		};
 
-		for (size_t at = 0, left; (left = numbers->width - at); at += left < 256 ? left : 256)
-			memset(numbers->bytes + at, sample_pattern(row, at), left < 256 ? left : 256);
+		for (size_t at = 0; at < numbers->width; at += 256)
+			memset(numbers->bytes + at, sample_pattern(row, at),
+			       MIN(numbers->width - at, 256));
 		wanted = provlink_rows_add(rows, cells);
 	}
 	return wanted < 0 ? wanted : row < numbers->rows;
@@ -119,7 +121,7 @@ static int query_numbers(const struct provlink_uri *uri, struct provlink_rows *r
 static int query_blank(size_t width, struct provlink_rows *rows)
 {
 	char *bytes = calloc(width, 1);
-	const struct provlink_value cell = { .type = PROVLINK_BLOB, .data = bytes, .length = width };
+	const struct provlink_value cell = { PROVLINK_BLOB, .data = bytes, .length = width };
 
 	MUST(bytes);
 	bytes[width - 1] = 1;
@@ -135,8 +137,9 @@ static int query_echo(const struct provlink_uri *uri, const struct provlink_para
 	const struct provlink_values *sets[] = {
 		provlink_params_arguments(params), provlink_params_extras(params),
 	};
-	const char *texts[] = {
-		provlink_uri_string(uri), provlink_params_where(params), provlink_params_sort(params),
+	const char *const texts[] = {
+		provlink_uri_string(uri), provlink_params_where(params),
+		provlink_params_sort(params),
 	};
 	struct provlink_value cells[32];
 	size_t count = 0;
@@ -161,7 +164,8 @@ static int query_echo(const struct provlink_uri *uri, const struct provlink_para
 static bool is_selected(size_t index, const struct provlink_uri *uri,
 			const struct provlink_params *params)
 {
-	const struct provlink_value *number = provlink_values_at(provlink_params_arguments(params), 0);
+	const struct provlink_values *arguments = provlink_params_arguments(params);
+	const struct provlink_value *number = provlink_values_at(arguments, 0);
 	int64_t id;
 
 	if (!is_under(uri, "items") || !sample->items.numbers[index])
@@ -244,8 +248,8 @@ static int update(void *data, struct provlink_context *context, const struct pro
 	return set_numbers(context, uri, params, number_in(values), count);
 }
 
-static int remove_items(void *data, struct provlink_context *context, const struct provlink_uri *uri,
-			const struct provlink_params *params, uint64_t *count)
+static int erase(void *data, struct provlink_context *context, const struct provlink_uri *uri,
+		 const struct provlink_params *params, uint64_t *count)
 {
 	return set_numbers(context, uri, params, 0, count);
 }
@@ -296,7 +300,7 @@ const struct provlink_provider_ops sample_ops = {
 	.query = query,
 	.insert = insert,
 	.update = update,
-	.remove = remove_items,
+	.remove = erase,
 	.batch = transaction,
 	.call = call,
 	.open_file = open_file,

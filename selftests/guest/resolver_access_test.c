@@ -25,7 +25,8 @@ static long declare_rules(struct actor *self, void *unused)
 		{ "", &read, 1 }, { "/open", &both, 1 }, { "/items/7" },
 	};
 	const struct provlink_declaration declaration = {
-		"sample;alias", "sample", PROVLINK_PROVIDER_EXPORTED, ROOT, rules, ARRAY_SIZE(rules),
+		"sample;alias", "sample", PROVLINK_PROVIDER_EXPORTED, ROOT,
+		rules, ARRAY_SIZE(rules),
 	};
 
 	return provlink_set_manager(sample_link(), true) ?:
@@ -92,7 +93,8 @@ RULE(each_verb_needs_its_own_right_before_the_provider_runs)
 	for (enum sample_verb verb = INSERT; verb < NR_VERBS; verb++)
 		EXPECT_EQ(-EACCES, try(client, verb, SAMPLE "/items"));
 	EXPECT_EQ(-EACCES, try(client, WRITE_FILE, SAMPLE "/items"));
-	EXPECT_STREQ("user 1001 is not permitted to read and write " SAMPLE "/items", sample->message);
+	EXPECT_STREQ("user 1001 is not permitted to read and write " SAMPLE "/items",
+		     sample->message);
 	EXPECT_EQ(-EACCES, try(client, CALL, SAMPLE "/open"));
 	EXPECT_EQ(0, sample->operations);
 

@@ -96,9 +96,11 @@ RULE(every_type_of_value_survives_the_trip_both_ways)
 		EXPECT_EQ(values[i].integer, cell->integer);
 		EXPECT_TRUE(values[i].real == cell->real);
 		ASSERT_EQ(values[i].length, cell->length);
-		EXPECT_TRUE(!values[i].data || !memcmp(values[i].data, cell->data, cell->length + 1));
+		EXPECT_TRUE(!values[i].data ||
+			    !memcmp(values[i].data, cell->data, cell->length + 1));
 	}
-	EXPECT_TRUE(provlink_cursor_real(cursor, provlink_cursor_find_column(cursor, "limit")) == 5);
+	EXPECT_EQ(12, provlink_cursor_find_column(cursor, "limit"));
+	EXPECT_TRUE(provlink_cursor_real(cursor, 12) == 5);
 	EXPECT_EQ(-ENOENT, provlink_cursor_find_column(cursor, "other"));
 	EXPECT_EQ(0, provlink_cursor_next(cursor));
 	EXPECT_EQ(-1, provlink_cursor_position(cursor));
@@ -189,7 +191,8 @@ RULE(a_cursor_fails_in_a_forked_child_and_goes_on_in_the_parent)
 	cursor = query(SAMPLE_LARGE, NULL);
 	ASSERT_EQ(1, provlink_cursor_next(cursor));
 	if (!fork()) {
-		bool fails = !provlink_cursor_row(cursor) && provlink_cursor_next(cursor) == -EACCES;
+		bool fails = !provlink_cursor_row(cursor) &&
+			     provlink_cursor_next(cursor) == -EACCES;
 
 		provlink_cursor_close(cursor);
 		_exit(!fails);
@@ -300,6 +303,63 @@ RULE(a_host_bounds_the_cursors_of_one_client_and_of_one_user)
 	EXPECT_EQ(0, client_do(actor_start(USER2), PROVLINK_UNSTABLE, QUERY, UNFINISHED));
 	EXPECT_EQ(0, client_do(clients[0], PROVLINK_UNSTABLE, CLOSE, NULL));
 	EXPECT_EQ(0, client_do(clients[4], PROVLINK_UNSTABLE, QUERY, UNFINISHED));
+}
+
+RULE(a_host_bounds_the_rows_that_it_stores_for_one_client)
+{
+	const char *uri = SAMPLE "/stored?rows=66&width=1000000";
+
+	start();
+	for (int i = 0; i < 4; i++)
+		ASSERT_EQ(0, own_do(PROVLINK_UNSTABLE, QUERY, uri));
+	EXPECT_EQ(-EDQUOT, own_do(PROVLINK_UNSTABLE, QUERY, SAMPLE "/stored?rows=5&width=1000000"));
+	EXPECT_EQ(0, own_do(PROVLINK_UNSTABLE, QUERY, SAMPLE "/stored?rows=4&width=1000000"));
+}
+
+static int promise_more(void *state, struct provlink_context *context, uint64_t position,
+			struct provlink_rows *rows)
+{
+	return 1;
+}
+
+static void count_release(void *state)
+{
+	sample->sources--;
+}
+
+/* Ignores every error, as careless providers do. */
+static int misuse_rows(void *data, struct provlink_context *context, const struct provlink_uri *uri,
+		       const struct provlink_params *params, struct provlink_rows *rows)
+{
+	for (const char *what = provlink_uri_segment(uri, 0); *what; what++) {
+		const struct provlink_value cell = { *what == 'r' ? PROVLINK_NULL : 9 };
+
+		sample->sources += *what == 's';
+		if (*what == 'c')
+			provlink_rows_add_column(rows, "column");
+		else if (*what == 's')
+			provlink_rows_set_source(rows, promise_more, count_release, NULL);
+		else
+			provlink_rows_add(rows, &cell);
+	}
+	return 0;
+}
+
+RULE(a_provider_that_misuses_the_row_writer_fails_its_query)
+{
+	/* A column, a row, a row of an unknown type, or a source. */
+	static const char *const orders[] = { "r", "crc", "cur", "cs", "crs", "csr", "css" };
+	static const struct provlink_provider_ops ops = { .query = misuse_rows };
+
+	sample_begin();
+	sample_host_with(&ops, 0);
+	for (size_t i = 0; i < ARRAY_SIZE(orders); i++) {
+		const char *uri = shared_printf(SAMPLE "/%s", orders[i]);
+
+		EXPECT_EQ(-EINVAL, own_do(PROVLINK_UNSTABLE, QUERY, uri));
+		EXPECT_EQ(0, sample->sources);
+	}
+	EXPECT_EQ(0, own_do(PROVLINK_UNSTABLE, QUERY, SAMPLE "/crr"));
 }
 
 TEST_HARNESS_MAIN

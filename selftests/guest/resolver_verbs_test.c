@@ -20,7 +20,8 @@ static struct provlink_values *row(int64_t number)
 {
 	struct provlink_values *values;
 
-	MUST(!provlink_values_new(&values) && !provlink_values_put_integer(values, "number", number));
+	MUST(!provlink_values_new(&values));
+	MUST(!provlink_values_put_integer(values, "number", number));
 	return values;
 }
 
@@ -225,10 +226,11 @@ RULE(without_transactions_a_failed_batch_says_how_far_it_got)
 
 RULE(a_batch_of_over_a_megabyte_works)
 {
+	static const char bytes[1000];
 	struct provlink_values *values = row(1);
 
 	start();
-	ASSERT_EQ(0, provlink_values_put_blob(values, "bytes", (char[1000]){}, 1000));
+	ASSERT_EQ(0, provlink_values_put_blob(values, "bytes", bytes, sizeof(bytes)));
 	ASSERT_EQ(0, provlink_apply_batch(resolver, batch_of_inserts(1200, values)));
 	EXPECT_EQ(1200000, sample->bytes_inserted);
 }
@@ -264,7 +266,7 @@ RULE(past_the_limit_a_message_is_refused_and_the_connection_still_works)
 	EXPECT_EQ(0, provlink_insert(resolver, ITEMS, values, NULL));
 }
 
-static atomic_int *signals;
+static _Atomic int *signals;
 
 static void count_signal(int number)
 {

@@ -10,13 +10,15 @@
 #define U64(low)	low "\0\0\0\0\0\0\0"
 #define NIL		"\0"
 #define EMPTY_SET	U16("\0")
-#define TEXT(size, text) "\3" U32(size) text "\0"
+#define JOIN(...)	__VA_ARGS__
+#define TEXT(size, text) JOIN("\3" U32(size) text "\0")
 
 #define REQUEST(verb, cursor, steps) \
-	U16("\1") U16(verb) U32("\0") U64(cursor) U64("\1") NIL NIL U32(steps)
-#define STEP(uri)	"\0" uri EMPTY_SET EMPTY_SET NIL EMPTY_SET NIL EMPTY_SET "\0" U32("\0")
+	JOIN(U16("\1") U16(verb) U32("\0") U64(cursor) U64("\1") NIL NIL U32(steps))
+#define STEP(uri) \
+	JOIN("\0" uri EMPTY_SET EMPTY_SET NIL EMPTY_SET NIL EMPTY_SET "\0" U32("\0"))
 #define REPLY(last, count, rows_size) \
-	U16("\1") U16("\0") U32(last) U64(count) U64("\0") U32(rows_size)
+	JOIN(U16("\1") U16("\0") U32(last) U64(count) U64("\0") U32(rows_size))
 #define ONE_COLUMN	NIL U16("\1") NIL TEXT("\1", "a")
 
 struct bytes {
@@ -29,11 +31,12 @@ struct bytes {
 /* Returns the reply's errno, negated, and leaves the reply in the client's room. */
 static long send_raw(struct actor *client, struct bytes request, const char **reply)
 {
-	struct provlink_ioc_call call = RAW(call, .request = raw_payload(request.data, request.length));
+	struct provlink_ioc_call call = RAW(call);
 	const char *bytes;
 	uint16_t error;
 
 	call.connection = do_acquire(client, "sample", PROVLINK_UNSTABLE);
+	call.request = raw_payload(request.data, request.length);
 	call.request.tag = TAG_CONTENT;
 	MUST(!actor_ioctl(client, PROVLINK_IOC_CALL, &call) && call.reply.length >= 28);
 	bytes = do_read(client, call.call, PROVLINK_FETCH_REPLY, &call.reply);
@@ -52,7 +55,8 @@ RULE(a_host_refuses_malformed_requests_and_goes_on)
 	sample_begin();
 	sample_host();
 	for (size_t length = 0; length < INSERT_ITEM.length; length++)
-		EXPECT_EQ(-EBADMSG, send_raw(client, (struct bytes){ INSERT_ITEM.data, length }, NULL));
+		EXPECT_EQ(-EBADMSG, send_raw(client, (struct bytes){ INSERT_ITEM.data, length },
+					     NULL));
 	EXPECT_EQ(-EPROTONOSUPPORT, send_raw(client, BYTES(U16("\2") U16("\4")), NULL));
 	EXPECT_EQ(-EOPNOTSUPP, send_raw(client, BYTES(REQUEST("\77", "\0", "\0")), NULL));
 	EXPECT_EQ(-EBADMSG, send_raw(client, BYTES(REQUEST("\4", "\0", "\0")), NULL));

@@ -17,11 +17,11 @@ static struct provlink_uri *parse(const char *text)
 
 TEST(a_uri_comes_apart)
 {
-	struct provlink_uri *uri = parse("content://7@com.ex_a-mple/a%2Fb/c+d%25/-12?k=1+%2B&e&k=2");
+	struct provlink_uri *uri = parse("content://7@x.y_z-0/a%2Fb/c+d%25/-12?k=1+%2B&e&k=2");
 	int64_t id;
 
 	EXPECT_STREQ("7", provlink_uri_user(uri));
-	EXPECT_STREQ("com.ex_a-mple", provlink_uri_authority(uri));
+	EXPECT_STREQ("x.y_z-0", provlink_uri_authority(uri));
 	EXPECT_STREQ("/a%2Fb/c+d%25/-12", provlink_uri_path(uri));
 	EXPECT_STREQ("a/b", provlink_uri_segment(uri, 0));
 	EXPECT_STREQ("c+d%", provlink_uri_segment(uri, 1));
@@ -32,7 +32,7 @@ TEST(a_uri_comes_apart)
 	EXPECT_STREQ("", provlink_uri_parameter(uri, "e"));
 	EXPECT_EQ(NULL, provlink_uri_parameter(uri, "x"));
 	EXPECT_EQ(0, provlink_uri_truncate(uri, 1));
-	EXPECT_STREQ("content://7@com.ex_a-mple/a%2Fb?k=1%20%2B&e=&k=2", provlink_uri_string(uri));
+	EXPECT_STREQ("content://7@x.y_z-0/a%2Fb?k=1%20%2B&e=&k=2", provlink_uri_string(uri));
 	provlink_uri_free(uri);
 }
 
@@ -75,8 +75,9 @@ TEST(a_change_past_a_limit_leaves_the_uri_as_it_was)
 TEST(a_number_has_one_spelling)
 {
 	static const char *const others[] = {
-		"content://a/007", "content://a/+7", "content://a/-0", "content://a/7x", "content://a",
-		"content://a/9223372036854775808", "content://a/-9223372036854775809", "content://a/-",
+		"content://a/007", "content://a/+7", "content://a/-0", "content://a/7x",
+		"content://a", "content://a/-",
+		"content://a/9223372036854775808", "content://a/-9223372036854775809",
 	};
 	struct provlink_uri *uri, *plain;
 	int64_t id;
@@ -118,11 +119,14 @@ TEST(the_most_specific_pattern_wins_in_whatever_order_they_were_added)
 		for (int i = 0, n = 0; n < count; n++, i = (i + stride) % count)
 			ASSERT_EQ(0, provlink_matcher_add(matcher, cases[i][0], cases[i][1], i));
 		EXPECT_EQ(-EEXIST, provlink_matcher_add(matcher, NULL, "t//#/", 9));
-		for (int i = 0; i <= count; i++) {
-			uri = parse(i < count ? cases[i][2] : "content://a/t");
-			EXPECT_EQ(i < count ? i : -ENOENT, provlink_matcher_match(matcher, uri));
+		for (int i = 0; i < count; i++) {
+			uri = parse(cases[i][2]);
+			EXPECT_EQ(i, provlink_matcher_match(matcher, uri));
 			provlink_uri_free(uri);
 		}
+		uri = parse("content://a/t");
+		EXPECT_EQ(-ENOENT, provlink_matcher_match(matcher, uri));
+		provlink_uri_free(uri);
 		provlink_matcher_free(matcher);
 	}
 }
@@ -155,7 +159,8 @@ TEST(what_is_built_reads_back_and_every_spelling_of_it_parses_the_same)
 				ASSERT_TRUE(!strcmp(segment, ".") || !strcmp(segment, ".."));
 				continue;
 			}
-			ASSERT_STREQ(segment, provlink_uri_segment(built, provlink_uri_depth(built) - 1));
+			ASSERT_STREQ(segment,
+				     provlink_uri_segment(built, provlink_uri_depth(built) - 1));
 			misspell(out, segment);
 		}
 		fputs(below(2) ? "/" : "", out);

@@ -163,7 +163,8 @@ TEST(random_rows_read_back_in_any_order_and_damage_to_them_is_harmless)
 		reply.values = rows.names;
 		ASSERT_EQ(0, verb_end_reply(&writer, &reply));
 		ASSERT_EQ(0, verb_get_reply(&reply, writer.data, writer.length));
-		ASSERT_EQ(0, window_open(&window, reply.rows, reply.rows_length, columns, reply.count));
+		ASSERT_EQ(0, window_open(&window, reply.rows, reply.rows_length, columns,
+					 reply.count));
 		for (int reads = 0; reads < 50; reads++) {
 			size_t row = below(count);
 
@@ -206,7 +207,7 @@ TEST(bad_values_and_steps_are_refused_and_change_nothing)
 	struct provlink_values values = {};
 	struct provlink_batch batch = {};
 
-	EXPECT_EQ(-EINVAL, provlink_values_put(&values, "a", &(struct provlink_value){ .type = 9 }));
+	EXPECT_EQ(-EINVAL, provlink_values_put(&values, "a", &(struct provlink_value){ 9 }));
 	EXPECT_EQ(-EINVAL, provlink_values_put_blob(&values, "a", NULL, 1));
 	while (!provlink_values_put(&values, NULL, NULL))
 		;

@@ -36,7 +36,8 @@ static int await_end(struct provlink *link)
 		if (err)
 			return err;
 		if (event->type == PROVLINK_EVENT_DIED)
-			printf("the host %s\n", provlink_describe_end(how, sizeof(how), &event->host));
+			printf("the host %s\n",
+			       provlink_describe_end(how, sizeof(how), &event->host));
 		ended = event->type == PROVLINK_EVENT_DIED || event->type == PROVLINK_EVENT_RETIRED;
 		provlink_event_free(event);
 	}

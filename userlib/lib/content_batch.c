@@ -34,12 +34,13 @@ static int compare_row(const struct step *step, const struct provlink_values *na
 		const struct values_entry *wanted = &step->values.entries[i];
 		size_t column = 0;
 
-		while (column < names->count && strcmp(names->entries[column].value.data, wanted->name))
+		while (column < names->count &&
+		       strcmp(names->entries[column].value.data, wanted->name))
 			column++;
 		if (column == names->count)
 			return fail(-EDOM, "the result has no column %s", wanted->name);
 		if (!value_equal(&cells[column], &wanted->value))
-			return fail(-EDOM, "column %s does not have the asserted value", wanted->name);
+			return fail(-EDOM, "column %s lacks the asserted value", wanted->name);
 	}
 	return 0;
 }
@@ -73,11 +74,11 @@ static int assert_rows(struct provlink_context *context, struct step *step)
 {
 	struct wire_writer writer = {};
 	struct provlink_rows rows = { .writer = &writer };
+	bool has_projection = step->params.columns.count;
 	int err = 0;
 
-	if (!step->params.columns.count)
-		for (size_t i = 0; !err && i < step->values.count; i++)
-			err = provlink_params_add_column(&step->params, step->values.entries[i].name);
+	for (size_t i = 0; !err && !has_projection && i < step->values.count; i++)
+		err = provlink_params_add_column(&step->params, step->values.entries[i].name);
 	err = err ?: rows_query(&rows, context, step);
 	while (!err) {
 		step->count += rows.count;
@@ -106,7 +107,8 @@ int content_run_step(struct provlink_context *context, struct step *step)
 		err = ops->insert(data, context, step->uri, &step->values, &step->created);
 		break;
 	case PROVLINK_STEP_UPDATE:
-		err = ops->update(data, context, step->uri, &step->values, &step->params, &step->count);
+		err = ops->update(data, context, step->uri, &step->values, &step->params,
+				  &step->count);
 		break;
 	case PROVLINK_STEP_DELETE:
 		err = ops->remove(data, context, step->uri, &step->params, &step->count);
@@ -127,7 +129,7 @@ static int resolve_references(const struct provlink_batch *batch, struct step *s
 
 		if (from->kind == PROVLINK_STEP_INSERT &&
 		    (!from->created || provlink_uri_id(from->created, &value.integer)))
-			return fail(-EINVAL, "the row that step %u inserted has no id", reference->step);
+			return fail(-EINVAL, "step %u gave its row no id", reference->step);
 		to = reference->to_argument ? &step->params.arguments : &step->values;
 		to->entries[reference->index].value = value;
 	}

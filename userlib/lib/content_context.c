@@ -101,7 +101,8 @@ unsigned int provlink_context_access(struct provlink_context *context,
 	unsigned int access = caller->access;
 	struct provlink_uri *canonical;
 
-	if (!uri || access == caller->some_access || content_spell(context->provider, uri, &canonical))
+	if (!uri || access == caller->some_access ||
+	    content_spell(context->provider, uri, &canonical))
 		return access;
 	uri = canonical ?: uri;
 	for (unsigned int right = PROVLINK_ACCESS_READ; right <= PROVLINK_ACCESS_WRITE; right <<= 1)
@@ -161,7 +162,8 @@ void context_settle_notices(struct provlink_context *context, bool send)
 	context->notices_capacity = 0;
 }
 
-static int parse_own(struct provlink_provider *provider, const char *text, struct provlink_uri **uri)
+static int parse_own(struct provlink_provider *provider, const char *text,
+		     struct provlink_uri **uri)
 {
 	struct provlink_uri *canonical;
 	int err = provlink_uri_parse(text, uri);
@@ -181,34 +183,39 @@ static int parse_own(struct provlink_provider *provider, const char *text, struc
 	return 0;
 }
 
-int provlink_notify_uri(struct provlink_provider *provider, const char *text, unsigned int change)
+int provlink_notify_uri(struct provlink_provider *provider, const char *uri, unsigned int change)
 {
-	struct provlink_uri *uri = NULL;
-	int err = parse_own(provider, text, &uri) ?:
-		  describe(provlink_notify_path(provider, uri->path, change), uri->name, NULL);
+	struct provlink_uri *own = NULL;
+	int err = parse_own(provider, uri, &own);
 
-	provlink_uri_free(uri);
+	if (!err)
+		err = describe(provlink_notify_path(provider, own->path, change), own->name, NULL);
+	provlink_uri_free(own);
 	return err;
 }
 
-int provlink_grant_uri(struct provlink_provider *provider, const char *text, unsigned int flags,
+int provlink_grant_uri(struct provlink_provider *provider, const char *uri, unsigned int flags,
 		       uid_t uid, unsigned int access)
 {
-	struct provlink_uri *uri = NULL;
-	int err = parse_own(provider, text, &uri) ?:
-		  describe(provlink_grant_path(provider, uri->path, flags, uid, access), uri->name, NULL);
+	struct provlink_uri *own = NULL;
+	int err = parse_own(provider, uri, &own);
 
-	provlink_uri_free(uri);
+	if (!err)
+		err = describe(provlink_grant_path(provider, own->path, flags, uid, access),
+			       own->name, NULL);
+	provlink_uri_free(own);
 	return err;
 }
 
-int provlink_revoke_uri(struct provlink_provider *provider, const char *text, unsigned int flags,
+int provlink_revoke_uri(struct provlink_provider *provider, const char *uri, unsigned int flags,
 			uid_t uid, unsigned int access)
 {
-	struct provlink_uri *uri = NULL;
-	int err = parse_own(provider, text, &uri) ?:
-		  describe(provlink_revoke_path(provider, uri->path, flags, uid, access), uri->name, NULL);
+	struct provlink_uri *own = NULL;
+	int err = parse_own(provider, uri, &own);
 
-	provlink_uri_free(uri);
+	if (!err)
+		err = describe(provlink_revoke_path(provider, own->path, flags, uid, access),
+			       own->name, NULL);
+	provlink_uri_free(own);
 	return err;
 }

@@ -101,10 +101,10 @@ static int check_usage(const struct usage *usage, const char *who, unsigned int 
 		       unsigned int max_stored)
 {
 	if (usage->cursors > max_cursors)
-		return fail(-EDQUOT, "this %s has %u large cursors open on the provider; close some",
+		return fail(-EDQUOT, "this %s has %u large cursors open; close some",
 			    who, max_cursors);
 	if (usage->stored > max_stored)
-		return fail(-EDQUOT, "this %s's cursors would keep over %u MiB in the provider; close some",
+		return fail(-EDQUOT, "this %s's cursors would keep over %u MiB; close some",
 			    who, max_stored >> 20);
 	return 0;
 }

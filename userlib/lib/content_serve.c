@@ -85,11 +85,13 @@ static int serve_open_file(struct provlink_context *context, struct verb_request
 			   struct answer *answer)
 {
 	unsigned int mode = request->mode;
-	int flags = !(mode & VERB_MODE_WRITE) ? O_RDONLY : mode & VERB_MODE_READ ? O_RDWR : O_WRONLY;
+	int flags = O_RDONLY;
 	int err;
 
 	if (!context->ops->open_file)
 		return context_unsupported(context, "opening a file");
+	if (mode & VERB_MODE_WRITE)
+		flags = mode & VERB_MODE_READ ? O_RDWR : O_WRONLY;
 	flags |= mode & VERB_MODE_TRUNCATE ? O_TRUNC : 0;
 	flags |= mode & VERB_MODE_APPEND ? O_APPEND : 0;
 	err = context->ops->open_file(context->data, context, request->batch.steps->uri, flags,
@@ -154,7 +156,6 @@ static int respell(struct provlink_context *context, struct provlink_uri *uri)
 static int admit(struct provlink_context *context, struct verb_request *request)
 {
 	unsigned int somewhere = provlink_request_caller(context->request)->some_access;
-	const struct provlink_uri *uri = NULL;
 	unsigned int checked = 0;
 
 	for (size_t i = 0; i < request->batch.nr_steps; i++) {
@@ -162,15 +163,14 @@ static int admit(struct provlink_context *context, struct verb_request *request)
 		unsigned int needed = verb_access(request, step);
 		int err = 0;
 
-		if (step->uri != uri) {
-			uri = step->uri;
+		if (!i || step->uri != step[-1].uri) {
 			checked = 0;
 			if (request->verb != VERB_CALL && !(needed & ~somewhere))
 				err = respell(context, step->uri);
 		}
 		/* A refusal comes first: why a URI has no spelling may be a secret. */
 		if (needed & ~checked)
-			err = context_check(context, uri->path, needed) ?: err;
+			err = context_check(context, step->uri->path, needed) ?: err;
 		if (err)
 			return err;
 		checked |= needed;

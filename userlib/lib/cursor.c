@@ -132,7 +132,8 @@ static int fetch(struct provlink_cursor *cursor, uint64_t first)
 	int err;
 
 	drop_half(&cursor->spare);
-	err = route_call(&cursor->route, &request, &received) ?: take_rows(cursor, &received, first);
+	err = route_call(&cursor->route, &request, &received) ?:
+	      take_rows(cursor, &received, first);
 	received_clear(&received);
 	return err;
 }

@@ -97,30 +97,30 @@ static int insert(struct provlink_matcher *matcher, struct pattern *pattern)
 	return 0;
 }
 
-int provlink_matcher_add(struct provlink_matcher *matcher, const char *authority, const char *text,
-			 int code)
+int provlink_matcher_add(struct provlink_matcher *matcher, const char *authority,
+			 const char *pattern, int code)
 {
-	struct pattern *pattern;
+	struct pattern *added;
 	size_t max_depth;
 	char *strings;
 	int err;
 
-	if (!text || code < 0)
+	if (!pattern || code < 0)
 		return fail(-EINVAL, "a pattern is needed, with a code that is not negative");
-	max_depth = strlen(text) / 2 + 1;
-	pattern = calloc(1, sizeof(*pattern) + max_depth * sizeof(struct part) + strlen(text) +
+	max_depth = strlen(pattern) / 2 + 1;
+	added = calloc(1, sizeof(*added) + max_depth * sizeof(struct part) + strlen(pattern) +
 			 strlen(authority ?: "") + 2);
-	if (!pattern)
+	if (!added)
 		return fail_no_memory();
-	pattern->code = code;
-	strings = (char *)&pattern->parts[max_depth];
+	added->code = code;
+	strings = (char *)&added->parts[max_depth];
 	if (authority) {
-		pattern->authority = strings;
+		added->authority = strings;
 		strings = stpcpy(strings, authority) + 1;
 	}
-	err = parse_parts(pattern, text, strings) ?: insert(matcher, pattern);
+	err = parse_parts(added, pattern, strings) ?: insert(matcher, added);
 	if (err)
-		free(pattern);
+		free(added);
 	return err;
 }
 

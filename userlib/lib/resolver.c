@@ -47,11 +47,12 @@ int provlink_resolver_bind(struct provlink_resolver *resolver, const char *autho
 	int err;
 
 	if (resolver->bound)
-		return fail(-EINVAL, "the resolver is bound to %s already", resolver->bound_to->name);
+		return fail(-EINVAL, "the resolver is bound already");
 	err = provlink_uri_new(authority, &uri);
 	if (err)
 		return err;
-	err = provlink_acquire_with(resolver->link, authority, resolver->kind, &options, &connection);
+	err = provlink_acquire_with(resolver->link, authority, resolver->kind, &options,
+				    &connection);
 	if (err) {
 		provlink_uri_free(uri);
 		return describe(err, authority, &launch);

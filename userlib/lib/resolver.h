@@ -53,6 +53,6 @@ int resolver_run(const struct provlink_resolver *resolver, const struct verb_req
 void route_close(struct route *route, uint64_t id);
 
 /* Takes the reference, whatever it returns, and may take the message from @first. */
-int cursor_new(struct route *route, struct received *first, struct provlink_cursor **cursor);
+int cursor_new(struct route *route, struct received *first, struct provlink_cursor **result);
 
 #endif /* LIB_RESOLVER_H */

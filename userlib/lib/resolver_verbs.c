@@ -232,7 +232,8 @@ int provlink_open_file(const struct provlink_resolver *resolver, const char *uri
 	int err;
 
 	if (!verb_mode_is_valid(mode_of(flags)))
-		return fail(-EINVAL, "a file is opened with O_RDONLY, or with O_WRONLY or O_RDWR and any of O_TRUNC and O_APPEND");
+		return fail(-EINVAL,
+			    "open with O_RDONLY, or O_WRONLY or O_RDWR with O_TRUNC and O_APPEND");
 	err = begin(&single, VERB_OPEN_FILE, uri, NULL, NULL);
 	single.request.mode = mode_of(flags);
 	err = err ?: run(resolver, &single, &reference) ?: take_file(&single, &reference, file);
@@ -280,9 +281,9 @@ int provlink_observe_uri(const struct provlink_resolver *resolver, const char *u
 
 	if (!err) {
 		const char *name = single.step.uri->name;
+		const char *path = (canonical ?: single.step.uri)->path;
 
-		err = provlink_observe_path(resolver->link, name, (canonical ?: single.step.uri)->path,
-					    flags, fn, data, listener);
+		err = provlink_observe_path(resolver->link, name, path, flags, fn, data, listener);
 		describe(err, name, NULL);
 	}
 	provlink_uri_free(canonical);

@@ -128,7 +128,8 @@ static int parse_name(struct parser *parser)
 	if (at && !is_name(uri->user, NAME_LETTERS "$"))
 		return fail(-EINVAL, "what comes before '@' in a URI must be a user's name or uid");
 	if (!is_name(uri->authority, NAME_LETTERS))
-		return fail(-EINVAL, "a URI needs an authority of 1 to %d letters, digits, '.', '_' and '-'",
+		return fail(-EINVAL,
+			    "a URI needs an authority of 1 to %d letters, digits, '.', '_' and '-'",
 			    PROVLINK_AUTHORITY_MAX);
 	return 0;
 }
@@ -271,9 +272,9 @@ static bool has_scheme(const char *text)
 	return true;
 }
 
-int provlink_uri_parse(const char *text, struct provlink_uri **result)
+int provlink_uri_parse(const char *text, struct provlink_uri **uri)
 {
-	struct provlink_uri *uri;
+	struct provlink_uri *parsed;
 	size_t length;
 	int err;
 
@@ -284,14 +285,14 @@ int provlink_uri_parse(const char *text, struct provlink_uri **result)
 		return too_long("the URI", URI_TEXT_MAX);
 	if (strchr(text, '#'))
 		return fail(-EINVAL, "a URI cannot have a fragment; write a literal '#' as %%23");
-	uri = calloc(1, sizeof(*uri));
-	if (!uri)
+	parsed = calloc(1, sizeof(*parsed));
+	if (!parsed)
 		return fail_no_memory();
-	err = parse(uri, text, length);
+	err = parse(parsed, text, length);
 	if (err)
-		provlink_uri_free(uri);
+		provlink_uri_free(parsed);
 	else
-		*result = uri;
+		*uri = parsed;
 	return err;
 }
 

@@ -173,7 +173,11 @@ int provlink_values_put_text(struct provlink_values *values, const char *name, c
 int provlink_values_put_blob(struct provlink_values *values, const char *name, const void *data,
 			     size_t length)
 {
-	const struct provlink_value value = { .type = PROVLINK_BLOB, .data = data, .length = length };
+	const struct provlink_value value = {
+		.type = PROVLINK_BLOB,
+		.data = data,
+		.length = length,
+	};
 
 	return provlink_values_put(values, name, &value);
 }

@@ -80,7 +80,8 @@ static void get_version(struct wire_reader *reader)
 	unsigned int version = wire_get_number(reader, 2);
 
 	if (!reader->error && version != VERB_VERSION)
-		reader->error = fail(-EPROTONOSUPPORT, "one side speaks version %u of the wire format, and the other version %d",
+		reader->error = fail(-EPROTONOSUPPORT,
+				     "one side speaks wire format %u, and the other %d",
 				     version, VERB_VERSION);
 }
 
@@ -102,7 +103,7 @@ static void get_named_values(struct wire_reader *reader, struct provlink_values 
 	wire_get_values(reader, values);
 	for (size_t i = 0; !reader->error && i < values->count; i++)
 		if (!values->entries[i].name)
-			reader->error = fail(-EINVAL, "a row's values and the extras each need a name");
+			reader->error = fail(-EINVAL, "a row's values and extras need names");
 }
 
 static void get_references(struct wire_reader *reader, struct step *step, size_t index)
@@ -117,7 +118,8 @@ static void get_references(struct wire_reader *reader, struct step *step, size_t
 		reference->to_argument = get_flag(reader, 1);
 		reference->index = wire_get_number(reader, 2);
 		reference->step = wire_get_number(reader, 4);
-		targets = reference->to_argument ? step->params.arguments.count : step->values.count;
+		targets = reference->to_argument ? step->params.arguments.count :
+						   step->values.count;
 		wire_require(reader, reference->index < targets && reference->step < index);
 	}
 }

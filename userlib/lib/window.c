@@ -4,7 +4,7 @@
 #include "message.h"
 #include "window.h"
 
-static int malformed(void)
+static int bad_rows(void)
 {
 	return fail(-EBADMSG, "the provider's rows are malformed");
 }
@@ -14,7 +14,7 @@ int window_open(struct window *window, const char *rows, size_t length, size_t c
 {
 	*window = (struct window){};
 	if (count ? !columns || count > length / columns : length)
-		return malformed();
+		return bad_rows();
 	window->marks = calloc(count / WINDOW_STRIDE + 1, sizeof(*window->marks));
 	if (!window->marks)
 		return fail_no_memory();
@@ -41,7 +41,7 @@ static inline int read_next(struct window *window, struct provlink_value *cells)
 	do {
 		at = wire_decode(at, end, cells);
 		if (!at)
-			return malformed();
+			return bad_rows();
 	} while (++cells < last);
 	window->at = at;
 	if (++window->next == window->nr_marks * WINDOW_STRIDE)

@@ -78,14 +78,14 @@ int wire_check_value(const struct provlink_value *value)
 
 void wire_put_value(struct wire_writer *writer, const struct provlink_value *value)
 {
-	char *data;
+	char *data, *limit;
 
 	writer->error = writer->error ?: wire_check_value(value);
 	if (!reserve(writer, WIRE_CELL_SIZE + value_length(value)))
 		return;
 	data = writer->data;
-	writer->length = wire_encode(data + writer->length, data + writer->capacity - WIRE_CELL_SIZE,
-				     value) - data;
+	limit = data + writer->capacity - WIRE_CELL_SIZE;
+	writer->length = wire_encode(data + writer->length, limit, value) - data;
 }
 
 void wire_put_string(struct wire_writer *writer, const char *string)
@@ -184,7 +184,8 @@ const char *wire_get_string(struct wire_reader *reader)
 void wire_require_strings(struct wire_reader *reader, const struct provlink_values *values)
 {
 	for (size_t i = 0; i < values->count; i++)
-		wire_require(reader, !values->entries[i].name && is_string(&values->entries[i].value));
+		wire_require(reader, !values->entries[i].name &&
+				     is_string(&values->entries[i].value));
 }
 
 static int compare_names(const void *a, const void *b)

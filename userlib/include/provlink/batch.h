@@ -64,22 +64,22 @@ int provlink_batch_expect(struct provlink_batch *batch, uint64_t count);
  * provlink_batch_value_from() - Give the last step a value from an earlier one
  * @batch: the batch.
  * @name: the value's name.
- * @step: the earlier step. An insert gives the id that ends its new URI, and
+ * @from: the earlier step. An insert gives the id that ends its new URI, and
  *	any other step its count of rows.
  *
  * Return: 0, or EINVAL, EMSGSIZE, ENOMEM.
  */
-int provlink_batch_value_from(struct provlink_batch *batch, const char *name, size_t step);
+int provlink_batch_value_from(struct provlink_batch *batch, const char *name, size_t from);
 
 /**
  * provlink_batch_argument_from() - Give the last step an argument from an earlier one
  * @batch: the batch.
  * @index: which argument of its selection to replace, or their number to add one.
- * @step: as for provlink_batch_value_from().
+ * @from: as for provlink_batch_value_from().
  *
  * Return: 0, or EINVAL, EMSGSIZE, ENOMEM.
  */
-int provlink_batch_argument_from(struct provlink_batch *batch, size_t index, size_t step);
+int provlink_batch_argument_from(struct provlink_batch *batch, size_t index, size_t from);
 
 /**
  * provlink_batch_size() - Count a batch's steps

@@ -18,6 +18,9 @@ struct provlink_rows;
  * @error: a negative errno.
  * @format: the message, as for printf().
  *
+ * An operation that returns the error of another resolver function, and gives no
+ * reason, passes on that function's message.
+ *
  * Return: @error, for the operation to return.
  */
 int provlink_context_fail(struct provlink_context *context, int error, const char *format, ...)
