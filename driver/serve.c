@@ -190,6 +190,8 @@ int provlink_ioctl_serve(const struct provlink_ioctl *ioctl)
 			break;
 		refuse(host, cmd, &delivery, err);
 	}
+	if (unlikely(!cmd->call && READ_ONCE(host->ended)))
+		return -EBADF;
 
 	err = provlink_respond(ioctl, cmd);
 	if (unlikely(err && cmd->call))

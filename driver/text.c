@@ -56,15 +56,13 @@ static bool is_authority(struct provlink_span name)
 {
 	unsigned int i;
 
-	if (!name.length || name.length > PROVLINK_AUTHORITY_MAX)
-		return false;
 	for (i = 0; i < name.length; i++) {
 		char c = name.text[i];
 
 		if (!(isascii(c) && isalnum(c)) && c != '.' && c != '_' && c != '-')
 			return false;
 	}
-	return true;
+	return name.length;
 }
 
 static int add_authority(struct provlink_authorities *list, unsigned int end)
@@ -76,6 +74,8 @@ static int add_authority(struct provlink_authorities *list, unsigned int end)
 		return -EMSGSIZE;
 	list->start[list->count + 1] = end + 1;
 	name = provlink_authority(list, list->count);
+	if (name.length > PROVLINK_AUTHORITY_MAX)
+		return -EMSGSIZE;
 	if (!is_authority(name))
 		return -EINVAL;
 	for (i = 0; i < list->count; i++)
@@ -135,7 +135,7 @@ void provlink_authorities_put(struct provlink_authorities *list)
 int provlink_query_import(struct provlink_query *query, const struct provlink_name *from)
 {
 	if (from->length > sizeof(query->text))
-		return -EINVAL;
+		return -EMSGSIZE;
 	if (copy_from_user(query->text, u64_to_user_ptr(from->data), from->length))
 		return -EFAULT;
 	query->name = (struct provlink_span) { query->text, from->length };

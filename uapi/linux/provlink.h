@@ -34,7 +34,9 @@
  *   other malformed input.
  * - E2BIG: the struct is over a page, or has a non-zero field that this driver
  *   does not know.
- * - EFAULT: a bad pointer.
+ * - EFAULT: a bad pointer. If a struct is unmapped while a call or a reply is
+ *   under way, that call or reply stands.
+ * - EMSGSIZE: an authority or a path is too long.
  * - ENOMEM: out of memory.
  * - EACCES: not permitted; also, the handle is another process's.
  * - EBADF: the handle has ended; also, a descriptor to send is not open.
