@@ -135,7 +135,8 @@ demo:
 # A suite is the tests of one machine. The slowest come first, to start first.
 GUEST_SUITES := $(foreach kernel,$(filter-out none,$(KERNELS)), \
 	$(if $(call tests_on,$(kernel)),$(kernel)))
-SUITES := $(strip $(GUEST_SUITES) $(if $(NATIVE_TESTS),native))
+RACE_TEST := $(if $(filter debug,$(KERNELS)),$(filter %/race_test,$(GUEST_TESTS)))
+SUITES := $(strip $(GUEST_SUITES) $(if $(NATIVE_TESTS),native) $(if $(RACE_TEST),4-cpus))
 GUEST_TIMEOUT ?= 1800
 run_here = PROVLINK_SOURCE=$(CURDIR) PROVLINK_BUILD=$(O) PATH=$(1):$$PATH \
 	env -u MAKEFLAGS -u MAKELEVEL -u O selftests/scripts/run-test
@@ -174,6 +175,11 @@ suite-coverage:
 	@$(call boot_tests,debug) --timeout $(GUEST_TIMEOUT) $(VM_OPTIONS) \
 		--module $(O)/module/coverage/provlink.ko --output $(O)/coverage
 
+suite-4-cpus:
+	@$(MAKE) module KERNEL=debug
+	@$(call boot,debug,$(RACE_TEST) selftests/scripts/run-test) --cpus 4 \
+		--test $(call guest_path,$(RACE_TEST)) --timeout $(GUEST_TIMEOUT) $(VM_OPTIONS)
+
 suite-%:
 	@$(MAKE) module KERNEL=$*
 	@$(call boot_tests,$*) --timeout $(GUEST_TIMEOUT) $(VM_OPTIONS)
@@ -192,4 +198,5 @@ record-abi: $(LIBRARY)
 bench soak:
 	@+O=$(O) selftests/$@/run
 
+include selftests/soak/Makefile
 -include selftests/bench/Makefile

@@ -1,0 +1,13 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# The programs that are built on selftests/stress/. Included by selftests/Makefile.
+
+STRESS_TESTS := $(addprefix guest/,junk model race scale debug/fault debug/fault_call debug/starved)
+$(STRESS_TESTS:%=$(O)/selftests/%_test) $(O)/selftests/soak/soak: \
+	$(call contents,plain,selftests/stress)
+
+$(O)/selftests/soak/soak: $(O)/obj/plain/selftests/soak/soak.o $(O)/obj/plain/tests.a
+	$(link)
+
+.PHONY: fuzzers
+fuzzers: $(call runnable,fuzz/*_fuzz.c)

@@ -1,0 +1,92 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Racers are short-lived processes that host, hold, call and kill one another at random. Each
+ * writes what it is about to do, and what it has been promised, on a shared board. From that, a
+ * racer can tell that it should have been killed, and the referee that one should not have been.
+ */
+#ifndef SELFTESTS_RACE_H
+#define SELFTESTS_RACE_H
+
+#include <stdatomic.h>
+
+#include "stress.h"
+
+#define RACERS		8
+#define HOLDS		4
+#define NAMES		8
+#define DECLARED_NAMES	2	/* the first of the names */
+#define BOARD_PIDS	4096	/* tables by pid and by id wrap at these */
+#define BOARD_IDS	4096
+
+/* A connection. The first three fields are all that other threads and the referee read. */
+struct hold {
+	_Atomic __u64 connection;
+	_Atomic __u64 provider;		/* 0 while an acquire is under way */
+	atomic_bool at_stake;		/* from before a stable reference is taken until it is gone */
+	bool doomed;			/* the driver has said that a death would kill */
+	bool seen_dead, told;
+	unsigned int name;
+	pid_t host;
+	__u32 count[PROVLINK_STABLE + 1];
+};
+
+struct racer {
+	_Atomic pid_t pid;
+	int launched_for;		/* a name, or -1 */
+	bool persistent, until_exit;
+	atomic_bool closing;		/* its references may be gone */
+	_Atomic __u64 hosted[NAMES];
+	struct hold holds[HOLDS];
+	atomic_ulong operations, replies;
+};
+
+enum intent { MEANS_TO_END = 1 << 0, TO_BE_KILLED = 1 << 1 };
+
+struct board {
+	_Atomic uint64_t clock;		/* orders what happens in different processes */
+	struct racer racers[RACERS];
+	atomic_uchar intents[BOARD_PIDS];
+	struct {
+		_Atomic __u64 provider;
+		_Atomic uint64_t by;	/* the clock, after it had certainly ended */
+	} ended[BOARD_IDS];
+};
+
+extern const char *const race_names[NAMES];
+extern struct board *board;
+
+/* The rest is for racers. */
+extern struct racer *me;
+extern int race_fd;
+
+_Noreturn void racer_main(struct racer *racer);
+
+uint64_t tick(void);
+struct racer *racer_of(pid_t pid);
+void mark_ended(__u64 provider);
+bool had_ended(__u64 provider, uint64_t time);
+
+/* Makes an ioctl, and fails unless it succeeds, gives one of these errors, or meets a close. */
+#define RACE(command, args, ...) \
+	race_ioctl(#command, PROVLINK_IOC_##command, args, (const int[]){ __VA_ARGS__ __VA_OPT__(,) 0 })
+long race_ioctl(const char *name, unsigned long command, void *args, const int *errors);
+
+/* Only a racer's first thread changes its holds. */
+struct hold *some_hold(void);
+void judge_state(struct hold *hold, enum provlink_state state, uint64_t asked);
+void race_acquire(void);
+void race_ref(void);
+void race_release(void);
+void race_linger(void);
+void race_ping(void);
+void race_events(void);
+void race_borrow(void);
+
+void buffers_reserve(void);
+void race_call(void);
+void race_call_aside(void);
+void race_cancel(void);
+void race_serve(void);
+void race_remap(void);
+
+#endif
