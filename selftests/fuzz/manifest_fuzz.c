@@ -80,8 +80,9 @@ static void check_round_trip(const struct manifest *manifest)
 	struct manifest *again = parse(first, strlen(first));
 
 	require(again && manifest_same_host(manifest, again));
+	require(again->rule_count == manifest->rule_count);
 	for (size_t i = 0; i < manifest->rule_count; i++)
-		require(manifest_match(again, manifest->rules[i].prefix) == &again->rules[i]);
+		require(!strcmp(manifest->rules[i].prefix, again->rules[i].prefix));
 	second = canonical(again);
 	require(!strcmp(first, second));
 	manifest_put(again);

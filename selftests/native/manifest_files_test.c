@@ -131,14 +131,15 @@ TEST_F(files, a_directory_that_cannot_be_listed_keeps_its_declarations)
 	EXPECT_HAS(reports, "etc/: ");
 }
 
-TEST_F(files, two_claims_on_one_authority_in_one_scope_are_both_named)
+TEST_F(files, two_claims_on_one_authority_are_both_named_whatever_their_scopes)
 {
 	put("etc/a.provider", DECLARE("n"));
 	put("etc/b.provider", DECLARE("m;n"));
 	put("etc/c.provider", DECLARE("n") "scope = user");
 	put("etc/d.provider", DECLARE("m;N"));
-	EXPECT_STREQ("a=n:x c=n:x d=m:x", reload());
-	EXPECT_STREQ("etc/b.provider:3: authority \"n\" is also claimed by etc/a.provider:3, which keeps it\n",
+	EXPECT_STREQ("a=n:x d=m:x", reload());
+	EXPECT_STREQ("etc/b.provider:3: authority \"n\" is also claimed by etc/a.provider:3, which keeps it\n"
+		     "etc/c.provider:3: authority \"n\" is also claimed by etc/a.provider:3, which keeps it\n",
 		     reports);
 }
 

@@ -289,22 +289,23 @@ TEST(an_empty_list_differs_from_one_left_out)
 	EXPECT_EQ(0, m->rules[1].write.count);
 }
 
-TEST(the_longest_prefix_by_whole_segments_wins_and_lends_its_lists)
+TEST(a_section_inherits_from_the_longest_prefix_by_whole_segments)
 {
 	static const struct {
 		const char *path;
 		uint32_t reader, writer;
 	} cases[] = {
-		{ "/", 1, 2 }, { "/ab", 1, 2 }, { "/a", 3, 2 }, { "/A/bc", 3, 2 },
-		{ "/a-b", 1, 5 }, { "/a/b", 3, 4 }, { "/a/B/c/d", 6, 4 },
+		{ "/", 1, 2 }, { "/a", 3, 2 }, { "/a-b", 1, 5 },
+		{ "/A/b", 3, 4 }, { "/a/b/c", 6, 4 },
 	};
 	const struct manifest *m = parse(MINIMAL "read=1\nwrite=2\n[path /a/b/c]\nread=6\n"
 					 "[path /A/b]\nwrite=4\n[path /a-b]\nwrite=5\n[path /a]\nread=3");
 
 	ASSERT_NE(NULL, m);
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
-		const struct manifest_rule *rule = manifest_match(m, cases[i].path);
+		const struct manifest_rule *rule = &m->rules[i];
 
+		ASSERT_STREQ(cases[i].path, rule->prefix);
 		EXPECT_EQ(cases[i].reader, rule->read.entries[0].id);
 		EXPECT_EQ(cases[i].writer, rule->write.entries[0].id);
 	}

@@ -57,10 +57,9 @@ next_live(const struct review *review, const struct host *host,
 }
 
 /* A provider that has no manifest, or no longer, goes by that of its host. */
-static const struct manifest *manifest_of(struct host *host,
-					  const struct provlink_provider_entry *provider)
+static const struct manifest *manifest_of(struct host *host, struct catalog_key key)
 {
-	struct manifest *manifest = catalog_find(&host->manager->catalog, catalog_key_in(provider));
+	struct manifest *manifest = catalog_find(&host->manager->catalog, key);
 
 	if (manifest)
 		host_set_manifest(host, manifest);
@@ -86,7 +85,7 @@ static uint64_t survey(const struct review *review, struct host *host)
 	host->unused_since = 0;
 	host->oom_restore_timeout_ms = 0;
 	while ((provider = next_live(review, host, provider))) {
-		const struct manifest *manifest = manifest_of(host, provider);
+		const struct manifest *manifest = manifest_of(host, catalog_key_in(provider));
 		uint64_t since = unused_since(review, provider);
 		uint32_t idle_ms = manifest ? manifest->idle_timeout_ms : 0;
 		uint32_t restore_ms = manifest ? manifest->oom_restore_timeout_ms :
@@ -111,7 +110,7 @@ static void retire_idle(const struct review *review, struct host *host)
 	int result = 0;
 
 	while (result >= 0 && (provider = next_live(review, host, provider))) {
-		const struct manifest *manifest = manifest_of(host, provider);
+		const struct manifest *manifest = manifest_of(host, catalog_key_in(provider));
 		const struct provlink_stop_options options = {
 			.instance = provider->id,
 			.idle_ns = manifest->idle_timeout_ms * NSEC_PER_MSEC,
@@ -132,13 +131,14 @@ static void retire_idle(const struct review *review, struct host *host)
 /* One that has never published lost its launch, but may be about to publish all the same. */
 static void review_empty(const struct review *review, struct host *host)
 {
-	uint32_t grace_ms = host->manifest ? host->manifest->publish_timeout_ms :
-					     MANIFEST_PUBLISH_TIMEOUT_MS;
+	uint32_t grace_ms = MANIFEST_PUBLISH_TIMEOUT_MS;
 
 	if (host->entry->flags & (PROVLINK_HOST_STARTED | PROVLINK_HOST_DISMISSED)) {
 		host_end(host, "it has no provider left");
 		return;
 	}
+	if (host->manifest)
+		grace_ms = manifest_of(host, catalog_key_of(host->manifest))->publish_timeout_ms;
 	if (!host->grace_until)
 		host->grace_until = review->now + grace_ms * USEC_PER_MSEC;
 	if (review->now >= host->grace_until)

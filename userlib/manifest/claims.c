@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 /*
- * Clashes between manifests. Each claims its authorities within its scope, and
+ * Clashes between manifests. Each claims its authorities, in either scope, and
  * the right to say how its process is started. A claim that a file had before
  * and still makes comes first; then new claims of known files; then new files.
  */
@@ -23,8 +23,6 @@ static int compare_claims(const void *left, const void *right)
 
 	if (a->process != b->process)
 		return a->process - b->process;
-	if (!a->process && a->holder->scope != b->holder->scope)
-		return (int)a->holder->scope - (int)b->holder->scope;
 	return strcmp(a->name, b->name);
 }
 

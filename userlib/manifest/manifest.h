@@ -129,9 +129,6 @@ int manifest_load(const char *path, enum manifest_trust trust,
 struct manifest *manifest_get(struct manifest *manifest);
 void manifest_put(struct manifest *manifest);
 
-/* The rule with the longest prefix of @path, which is spelled as prefixes are. */
-const struct manifest_rule *manifest_match(const struct manifest *manifest, const char *path);
-
 /* The group of a host whose uid has no account. */
 gid_t manifest_lone_gid(uid_t uid);
 
@@ -141,7 +138,7 @@ bool manifest_same_host(const struct manifest *a, const struct manifest *b);
 /* Prints the canonical form: a manifest with the same meaning and every key. */
 void manifest_print(FILE *out, const struct manifest *manifest);
 
-/* No two of them claim one authority in one scope, or disagree on a process. */
+/* No two of them claim one authority, or disagree on a process. */
 struct manifest_set {
 	size_t count;
 	struct manifest **manifests;	/* sorted by name */

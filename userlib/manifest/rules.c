@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Path rules: their prefixes, which one applies, and what each inherits. */
+/* Path rules: their prefixes, and what each inherits. */
 #include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
@@ -161,9 +161,4 @@ int manifest_inherit_lists(const struct manifest_place *place, struct manifest *
 			return manifest_errno(place, ENOMEM);
 	}
 	return 0;
-}
-
-const struct manifest_rule *manifest_match(const struct manifest *manifest, const char *path)
-{
-	return longest_match(manifest->rules, manifest->rule_count, path);
 }
