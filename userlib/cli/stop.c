@@ -128,13 +128,13 @@ static int host_remains(const struct stop *stop, const char *why)
 			 phrase_process(&stop->target.host).text, why);
 }
 
-static int await_exit(const struct stop *stop, uint64_t deadline)
+static int await_exit(const struct stop *stop, uint64_t deadline, bool killed)
 {
 	enum wakeup wakeup;
 
 	do {
 		/* The manager may give the host something new to serve instead of ending it. */
-		if (!stop->force && find_work(stop) == HOST_HAS_PROVIDERS)
+		if (!killed && find_work(stop) == HOST_HAS_PROVIDERS)
 			return CLI_SUCCESS;
 		wakeup = await_news(stop->link, stop->pidfd, POLLIN, deadline);
 	} while (wakeup == WAKEUP_NEWS);
@@ -161,7 +161,7 @@ static int end_host(const struct stop *stop)
 	if (!manager_ends_host(stop) &&
 	    syscall(SYS_pidfd_send_signal, stop->pidfd, SIGTERM, NULL, 0) && errno != ESRCH)
 		return host_remains(stop, phrase_format("cannot be signalled: %m").text);
-	return await_exit(stop, deadline);
+	return await_exit(stop, deadline, false);
 }
 
 static int stop_gently(const struct stop *stop)
@@ -184,16 +184,14 @@ static int stop_gently(const struct stop *stop)
 	return err ? cli_provider_error(stop->name, err) : end_host(stop);
 }
 
-static int stop_by_force(struct stop *stop)
+static int stop_by_force(const struct stop *stop)
 {
 	int result = -EBUSY;
 
 	if (stop->timeout_ms && provider_runs(&stop->target) && stop->pidfd >= 0)
 		result = drain(stop);
-	if (!result) {
-		stop->force = false;
+	if (!result)
 		return end_host(stop);
-	}
 
 	if (result == -EBUSY)
 		result = request(stop, PROVLINK_RETIRE_FORCE);
@@ -202,7 +200,10 @@ static int stop_by_force(struct stop *stop)
 		result = provlink_stop(stop->link, stop->name, PROVLINK_RETIRE_FORCE, NULL);
 	if (result < 0 && !is_over(result))
 		return cli_provider_error(stop->name, result);
-	return stop->pidfd < 0 ? CLI_SUCCESS : await_exit(stop, deadline_in(stop->grace_ms));
+	if (stop->pidfd < 0)
+		return CLI_SUCCESS;
+	/* Ending a launch spares a host that serves something else. */
+	return await_exit(stop, deadline_in(stop->grace_ms), provider_runs(&stop->target));
 }
 
 static bool find_target(struct stop *stop)

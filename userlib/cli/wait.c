@@ -8,13 +8,6 @@
 
 enum { OPTION_TIMEOUT = 1 };
 
-/* Whether a publish could still put an end to this error. */
-static bool may_pass(int err)
-{
-	return err == -ENOENT || err == -ENOTCONN || err == -ENXIO || err == -EHOSTDOWN ||
-	       err == -ESHUTDOWN;
-}
-
 static int wait_main(int argc, char **argv)
 {
 	const struct provlink_acquire_options options = { .flags = PROVLINK_ACQUIRE_NO_LAUNCH };
@@ -34,7 +27,7 @@ static int wait_main(int argc, char **argv)
 		return CLI_FAILURE;
 	do {
 		err = provlink_acquire_with(link, name, PROVLINK_EXTERNAL, &options, &connection);
-		if (!may_pass(err))
+		if (err != -ENOENT && err != -ENOTCONN)
 			return err ? cli_provider_error(name, err) : CLI_SUCCESS;
 	} while (await_news(link, -1, 0, deadline) == WAKEUP_NEWS);
 
