@@ -28,8 +28,7 @@ struct acquisition {
 
 static u64 timeout_of(const struct acquisition *a)
 {
-	return min_t(u64, a->cmd->timeout_ns ?: a->target.declaration->wait_timeout_ns,
-		     KTIME_MAX - 1);
+	return a->cmd->timeout_ns ?: a->target.declaration->wait_timeout_ns;
 }
 
 static struct provlink_connection *add_reference(struct acquisition *a,
@@ -151,7 +150,7 @@ static int sleep_for_outcome(struct acquisition *a)
 	provlink_unlock();
 	err = wait_event_interruptible_hrtimeout(handle->outcome_wait,
 						 READ_ONCE(handle->outcomes) != seen,
-						 ktime_sub(a->deadline, ktime_get()));
+						 provlink_time_left(a->deadline));
 	provlink_lock();
 	if (err == -ETIME)
 		return -ETIMEDOUT;
@@ -186,7 +185,7 @@ static int await_launch(struct acquisition *a, struct provlink_connection *conne
 	int err = 0;
 
 	if (!a->deadline)
-		a->deadline = ktime_add_safe(ktime_get(), timeout_of(a));
+		a->deadline = provlink_deadline(timeout_of(a));
 	INIT_LIST_HEAD(&wait.link);
 	if (launcher) {
 		list_add(&wait.link, &launcher->waits);
@@ -313,7 +312,7 @@ static int respond(const struct provlink_ioctl *ioctl, struct acquisition *a, in
 		if (err)
 			undo(a);
 	} else if (err == -ERESTARTNOHAND) {
-		cmd->timeout_ns = max_t(s64, ktime_sub(a->deadline, ktime_get()), 1);
+		cmd->timeout_ns = provlink_time_left(a->deadline);
 		err = provlink_respond(ioctl, cmd) ?: err;
 	} else if ((err == -EHOSTDOWN || err == -EDEADLK) && cmd->failure) {
 		if (copy_to_user(u64_to_user_ptr(cmd->failure), &a->failure, sizeof(a->failure)))

@@ -36,8 +36,8 @@ static int prepare_recruit(struct recruit *recruit, pid_t number)
 	return recruit->process && recruit->launcher ? 0 : -ENOMEM;
 }
 
-static struct provlink_launcher *enlist(struct recruit *recruit, const struct provlink_launch *launch,
-					u64 cookie)
+static struct provlink_launcher *enlist(struct recruit *recruit,
+					const struct provlink_launch *launch, u64 cookie)
 {
 	struct provlink_launcher *launcher = recruit->launcher;
 	struct provlink_process *process;
@@ -143,6 +143,7 @@ int provlink_ioctl_fail(const struct provlink_ioctl *ioctl)
 {
 	const struct provlink_ioc_fail *cmd = ioctl->cmd;
 	struct provlink_failure failure = { .code = cmd->error };
+	struct provlink_launch *launch;
 	struct provlink_query query;
 	struct provlink_span detail;
 	int err;
@@ -160,8 +161,8 @@ int provlink_ioctl_fail(const struct provlink_ioctl *ioctl)
 		err = provlink_lock_handle(ioctl->handle);
 	if (err)
 		return err;
-	err = fail_launch(cmd->launch ? provlink_launch_find(cmd->launch) : find_launch_named(&query),
-			  ioctl->handle, &failure);
+	launch = cmd->launch ? provlink_launch_find(cmd->launch) : find_launch_named(&query);
+	err = fail_launch(launch, ioctl->handle, &failure);
 	provlink_unlock();
 	return err;
 }

@@ -40,7 +40,8 @@ struct provlink_buffer *provlink_buffer_take_for_request(struct provlink_handle 
 
 	spin_lock(&host->lock);
 	for (order = get_order(length); order < PROVLINK_BUFFER_ORDERS && !buffer; order++)
-		buffer = list_first_entry_or_null(&host->port.buffers[order], typeof(*buffer), link);
+		buffer = list_first_entry_or_null(&host->port.buffers[order],
+						  struct provlink_buffer, link);
 	if (buffer) {
 		list_del_init(&buffer->link);
 		buffer->busy = true;

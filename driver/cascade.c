@@ -77,7 +77,8 @@ static void log_kill(const struct provlink_provider *provider, struct provlink_h
 	if (!__ratelimit(&client->user->kill_messages))
 		return;
 	pr_info("killed %*pE (pid %d): depends on provider %.*s in dying proc %*pE (pid %d, adj %d)\n",
-		(int)strlen(victim->comm), victim->comm, pid_nr(victim->pid), name.length, name.text,
+		(int)strlen(victim->comm), victim->comm, pid_nr(victim->pid),
+		name.length, name.text,
 		(int)strlen(host->comm), host->comm, pid_nr(host->pid), host->oom_score_adj);
 }
 

@@ -58,7 +58,7 @@ static struct provlink_call *open_call(struct provlink_handle *client,
 	call->cancel_address = cmd->cancel;
 	call->takes_files = cmd->reply.fds;
 	if (cmd->timeout_ns)
-		call->deadline = ktime_add_safe(ktime_get(), min_t(u64, cmd->timeout_ns, KTIME_MAX));
+		call->deadline = provlink_deadline(cmd->timeout_ns);
 
 	err = provlink_charge(client->user, PROVLINK_CALLS, 1);
 	if (!err) {
@@ -149,7 +149,7 @@ static int await_answer(struct provlink_call *call)
 		err = wait_event_interruptible(call->wait, provlink_call_answered(call));
 	else
 		err = wait_event_interruptible_hrtimeout(call->wait, provlink_call_answered(call),
-				min(ktime_sub(call->deadline, ktime_get()), KTIME_MAX - 1));
+							 provlink_time_left(call->deadline));
 	if (start)
 		provlink_spin_end(spin, start);
 

@@ -115,11 +115,12 @@ static void tell(struct provlink_connection *connection, enum provlink_news news
 static void leave_provider(struct provlink_connection *connection)
 {
 	struct provlink_provider *provider = connection->provider;
+	struct provlink_handle *handle = connection->handle;
 
-	provlink_tree_remove(&connection->handle->connections_by_provider, &connection->by_provider);
+	provlink_tree_remove(&handle->connections_by_provider, &connection->by_provider);
 	list_del(&connection->link);
 	if (provider->state == PROVLINK_STATE_LAUNCHING)
-		provlink_handle_wake_waiters(connection->handle);
+		provlink_handle_wake_waiters(handle);
 	if (list_empty(&provider->connections))
 		provider->last_used = ktime_get();
 	provlink_launcher_changed(provider->launcher);

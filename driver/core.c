@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What every part uses: the topology lock, ids and timers. */
 
+#include <linux/hrtimer.h>
 #include <linux/jiffies.h>
 #include <linux/math64.h>
 
@@ -21,6 +22,18 @@ u64 provlink_new_id(void)
 unsigned long provlink_ticks(u64 ns)
 {
 	return min_t(u64, div_u64(ns, TICK_NSEC) + 2, MAX_JIFFY_OFFSET / 2);
+}
+
+/* The time @ns from now, or one that never comes. */
+ktime_t provlink_deadline(u64 ns)
+{
+	return ktime_add_safe(ktime_get(), min_t(u64, ns, KTIME_MAX));
+}
+
+/* At least 1: to hrtimers a negative time means never, and to the ioctls 0 means none. */
+ktime_t provlink_time_left(ktime_t deadline)
+{
+	return max_t(ktime_t, ktime_sub(deadline, ktime_get()), 1);
 }
 
 /* Make the timer fire no later than @due. The caller serialises, and holds @owner. */

@@ -50,6 +50,8 @@ static inline void provlink_settle(void)
 u64 provlink_new_id(void);
 
 unsigned long provlink_ticks(u64 ns);
+ktime_t provlink_deadline(u64 ns);
+ktime_t provlink_time_left(ktime_t deadline);
 
 /* A timer holds a reference to its owner while it is set. Its function drops that. */
 struct provlink_timer {

@@ -52,7 +52,8 @@ static void take_over(struct provlink_declaration *fresh, struct provlink_declar
 		provlink_service_attach(service, fresh);
 		refresh_instance(service);
 		if (service->launch && fresh->flags & PROVLINK_PROVIDER_DISABLED)
-			provlink_launch_call_off(service->launch, -ENXIO, PROVLINK_FAILURE_WITHDRAWN);
+			provlink_launch_call_off(service->launch, -ENXIO,
+						 PROVLINK_FAILURE_WITHDRAWN);
 	}
 	provlink_declaration_unregister(old);
 }
@@ -73,7 +74,8 @@ static void adopt(struct provlink_declaration *declaration, struct provlink_serv
 	refresh_instance(service);
 }
 
-static bool replaces(const struct provlink_declaration *fresh, const struct provlink_declaration *old)
+static bool replaces(const struct provlink_declaration *fresh,
+		     const struct provlink_declaration *old)
 {
 	return provlink_declared_per_user(fresh) == provlink_declared_per_user(old) &&
 	       !provlink_span_compare(provlink_authority(fresh->authorities, 0),
@@ -129,7 +131,8 @@ int provlink_ioctl_declare(const struct provlink_ioctl *ioctl)
 int provlink_ioctl_withdraw(const struct provlink_ioctl *ioctl)
 {
 	const struct provlink_ioc_withdraw *cmd = ioctl->cmd;
-	struct provlink_name name = { cmd->authority.data, cmd->authority.length, PROVLINK_UID_NONE };
+	struct provlink_name name = { cmd->authority.data, cmd->authority.length,
+				      PROVLINK_UID_NONE };
 	struct provlink_declaration *declaration;
 	struct provlink_query query;
 	int err;
@@ -169,6 +172,8 @@ int provlink_ioctl_reset(const struct provlink_ioctl *ioctl)
 
 void provlink_declarations_exit(void)
 {
-	while (!list_empty(&provlink_declarations))
-		withdraw(list_first_entry(&provlink_declarations, struct provlink_declaration, link));
+	struct provlink_declaration *declaration, *next;
+
+	list_for_each_entry_safe(declaration, next, &provlink_declarations, link)
+		withdraw(declaration);
 }

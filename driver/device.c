@@ -86,7 +86,8 @@ static int provlink_flush(struct file *file, fl_owner_t owner)
 	struct provlink_handle *handle = file->private_data;
 
 	if (provlink_handle_is_mine(handle) && !process_has_descriptor(file))
-		close_handle(handle, current->in_execve ? PROVLINK_CAUSE_EXEC : PROVLINK_CAUSE_CLOSED);
+		close_handle(handle, current->in_execve ? PROVLINK_CAUSE_EXEC :
+							  PROVLINK_CAUSE_CLOSED);
 	return 0;
 }
 

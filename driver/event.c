@@ -62,7 +62,8 @@ static struct provlink_span describe_offer(const struct provlink_launch *launch,
 }
 
 /* Returns the event's text. */
-static struct provlink_span describe(struct provlink_event *event, struct provlink_event_entry *entry)
+static struct provlink_span describe(struct provlink_event *event,
+				     struct provlink_event_entry *entry)
 {
 	struct provlink_span text = {};
 

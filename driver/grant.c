@@ -9,7 +9,8 @@
 static int import(const struct provlink_ioc_grant *cmd, kuid_t *uid, struct provlink_span *path)
 {
 	*uid = make_kuid(current_user_ns(), cmd->uid);
-	if (cmd->flags & ~PROVLINK_PATH_BELOW || !cmd->access || cmd->access & ~PROVLINK_ACCESS_ALL ||
+	if (cmd->flags & ~PROVLINK_PATH_BELOW || !cmd->access ||
+	    cmd->access & ~PROVLINK_ACCESS_ALL ||
 	    (!uid_valid(*uid) && cmd->uid != PROVLINK_UID_NONE))
 		return -EINVAL;
 	return provlink_path_import(path, &cmd->path);

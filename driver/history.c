@@ -43,10 +43,10 @@ static void write_record(struct provlink_writer *writer, const struct provlink_r
 static void write_records(struct provlink_writer *writer, struct provlink_ioc_records *cmd)
 {
 	struct provlink_caller reader = provlink_current_caller();
-	const struct provlink_record *record;
+	const struct provlink_record *record = provlink_record_after(cmd->after);
 
 	cmd->lost = provlink_records_last_lost(&reader) > cmd->after;
-	for (record = provlink_record_after(cmd->after); record; record = provlink_tree_next(record)) {
+	for (; record; record = provlink_tree_next(record)) {
 		size_t used = writer->used;
 
 		if (provlink_record_visible(record, &reader))

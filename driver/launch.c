@@ -52,6 +52,11 @@ struct provlink_launch *provlink_launch_find(u64 id)
 	return provlink_tree_find(&launches, id, struct provlink_launch);
 }
 
+static void check_by(struct provlink_launch *launch, unsigned long due)
+{
+	provlink_timer_advance(&launch->timer, &launch->kref, due);
+}
+
 static void offer(struct provlink_launch *launch)
 {
 	const struct provlink_provider *provider = launch->provider;
@@ -142,7 +147,7 @@ void provlink_launch_assign(struct provlink_launch *launch, struct provlink_laun
 	provider->attempts++;
 	launch->publish_by = jiffies +
 			     provlink_ticks(provider->service->declaration->publish_timeout_ns);
-	provlink_timer_advance(&launch->timer, &launch->kref, launch->publish_by);
+	check_by(launch, launch->publish_by);
 	provlink_record_provider(PROVLINK_RECORD_LAUNCHED, provider, NULL);
 	trace_provlink_launch(provider, launcher->process->pid);
 	request_install(launch);
@@ -158,7 +163,7 @@ void provlink_launch_limit_wait(struct provlink_connection *connection, u64 time
 	if (!connection->wants_outcome || time_after(until, connection->wait_until))
 		connection->wait_until = until;
 	connection->wants_outcome = true;
-	provlink_timer_advance(&launch->timer, &launch->kref, connection->wait_until);
+	check_by(launch, connection->wait_until);
 }
 
 /* The caller sees to its provider. This may free both. */
@@ -316,13 +321,13 @@ static void check_deadlines(struct provlink_launch *launch)
 		return;
 	}
 	if (launcher)
-		provlink_timer_advance(&launch->timer, &launch->kref, launch->publish_by);
+		check_by(launch, launch->publish_by);
 
 	list_for_each_entry_safe(connection, next, &provider->connections, link) {
 		if (!connection->wants_outcome)
 			continue;
 		if (time_before(jiffies, connection->wait_until))
-			provlink_timer_advance(&launch->timer, &launch->kref, connection->wait_until);
+			check_by(launch, connection->wait_until);
 		else
 			provlink_connection_time_out(connection);
 	}

@@ -84,12 +84,12 @@ static bool concerns(const struct provlink_observer *observer, const struct prov
 
 static void notify(const struct provlink_target *target, u32 change, struct provlink_span path)
 {
-	const struct provlink_authorities *names = target->instance ? target->instance->authorities :
-								      target->declaration->authorities;
+	const struct provlink_authorities *names;
 	struct provlink_registry_entry *entry;
 	struct provlink_observer *observer;
 	unsigned int i;
 
+	names = target->instance ? target->instance->authorities : target->declaration->authorities;
 	for (i = 0; i < names->count; i++) {
 		entry = provlink_registry_find(&observers, provlink_authority(names, i),
 					       target->scope);

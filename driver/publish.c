@@ -68,7 +68,8 @@ static int find_scope(struct publication *p, bool root)
 		struct provlink_declaration *found;
 
 		found = provlink_declaration_find(provlink_authority(p->named, i));
-		if (found && !provlink_declared_per_user(found) && !uid_eq(found->uid, current_euid()))
+		if (found && !provlink_declared_per_user(found) &&
+		    !uid_eq(found->uid, current_euid()))
 			return -EACCES;
 		mixed |= i && found != p->declaration;
 		p->declaration = found;
@@ -169,7 +170,8 @@ static int publish(struct provlink_handle *handle, struct publication *publicati
 
 	if (launcher && launcher->flags & PROVLINK_HOST_DISMISSED)
 		return -ESHUTDOWN;
-	err = check(publications, count) ?: provlink_charge(handle->user, PROVLINK_PROVIDERS, count);
+	err = check(publications, count) ?:
+	      provlink_charge(handle->user, PROVLINK_PROVIDERS, count);
 	if (err)
 		return err;
 

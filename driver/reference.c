@@ -85,9 +85,10 @@ void provlink_references_drop_all(struct provlink_handle *handle)
 void provlink_linger_expired(struct work_struct *work)
 {
 	static const s32 delta[PROVLINK_REF_KINDS] = { [PROVLINK_UNSTABLE] = -1 };
-	struct provlink_handle *handle = container_of(work, typeof(*handle), linger_timer.work.work);
+	struct provlink_handle *handle;
 	struct provlink_connection *first;
 
+	handle = container_of(work, struct provlink_handle, linger_timer.work.work);
 	provlink_lock();
 	for (;;) {
 		spin_lock(&handle->lock);

@@ -63,7 +63,8 @@ static int report(struct provlink_connection *connection)
 		return err;
 	if (provlink_calls_oldest(provider, &started))
 		age = jiffies64_to_nsecs(jiffies - started);
-	provlink_record_client(PROVLINK_RECORD_NOT_RESPONDING, provider, connection->handle, age, 0);
+	provlink_record_client(PROVLINK_RECORD_NOT_RESPONDING, provider, connection->handle,
+			       age, 0);
 
 	if (caller.root || (provlink_caller_owns(&caller, provider->service->acl.owner) &&
 			    provlink_process_may_signal(provider->host, caller.cred))) {

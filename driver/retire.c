@@ -164,7 +164,8 @@ int provlink_ioctl_retire(const struct provlink_ioctl *ioctl)
 	struct provlink_query query;
 	int result;
 
-	if (cmd->mode > PROVLINK_RETIRE_FORCE || (cmd->idle_ns && cmd->mode != PROVLINK_RETIRE_IDLE))
+	if (cmd->mode > PROVLINK_RETIRE_FORCE ||
+	    (cmd->idle_ns && cmd->mode != PROVLINK_RETIRE_IDLE))
 		return -EINVAL;
 	result = cmd->name.length ? provlink_query_import(&query, &cmd->name) : 0;
 	if (result)

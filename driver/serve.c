@@ -63,6 +63,7 @@ static bool must_wait(const struct provlink_handle *host)
 
 /* Drops the lock while it waits. */
 static void await_work(struct provlink_handle *host)
+	__must_hold(&host->lock)
 {
 	struct provlink_port *port = &host->port;
 	u64 start = port->spinning ? 0 : provlink_spin_begin(port->caller_cpu);

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <linux/hrtimer.h>
 #include <linux/slab.h>
 
 #include "core.h"
@@ -103,8 +102,7 @@ bool provlink_service_count_crash(struct provlink_service *service, ktime_t now)
 
 void provlink_service_lock_out(struct provlink_service *service)
 {
-	service->locked_until = ktime_add_safe(ktime_get(), min_t(u64, KTIME_MAX,
-							service->declaration->lockout_ns));
+	service->locked_until = provlink_deadline(service->declaration->lockout_ns);
 	memset(service->crashes, 0, sizeof(service->crashes));
 }
 

@@ -178,7 +178,8 @@ bool provlink_path_covers(struct provlink_span prefix, struct provlink_span path
 	if (path.length > prefix.length && path.text[prefix.length] != '/')
 		return false;
 	for (i = 0; i < prefix.length; i++)
-		if (provlink_fold(prefix.text[i], fold_case) != provlink_fold(path.text[i], fold_case))
+		if (provlink_fold(prefix.text[i], fold_case) !=
+		    provlink_fold(path.text[i], fold_case))
 			return false;
 	return true;
 }

@@ -39,7 +39,8 @@ static inline struct provlink_span provlink_authority(const struct provlink_auth
 	};
 }
 
-static inline struct provlink_span provlink_authorities_text(const struct provlink_authorities *list)
+static inline struct provlink_span
+provlink_authorities_text(const struct provlink_authorities *list)
 {
 	return (struct provlink_span) { list->text, list->start[list->count] - 1 };
 }
