@@ -22,7 +22,7 @@ struct mailbox {
 	struct mailbox *next;
 	struct mailbox *process;	/* itself, unless this is a thread's */
 	sem_t request;
-	_Atomic enum phase phase;
+	atomic_int phase;
 	actor_function *function;
 	unsigned long command;
 	int fd;				/* the handle that the request is for */

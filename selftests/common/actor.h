@@ -54,13 +54,14 @@ struct actor *actor_fork(struct actor *actor);
 long actor_run(struct actor *actor, actor_function *function, void *argument, size_t size);
 long actor_ioctl(struct actor *actor, unsigned long command, void *args);
 /* actor_syscall(actor, SYS_close, fd) returns the result or a negative errno. */
-#define actor_syscall(actor, ...) actor_syscall_with(actor, (long[7]){ __VA_ARGS__ })
+#define actor_syscall(actor, ...) actor_syscall_with(actor, (long[7]) { __VA_ARGS__ })
 long actor_syscall_with(struct actor *actor, long number_and_arguments[7]);
 
 /* The same in two halves, for requests that block. The argument may be NULL at the end. */
 void actor_begin(struct actor *actor, actor_function *function, const void *argument, size_t size);
 void actor_begin_ioctl(struct actor *actor, unsigned long command, const void *args);
-#define actor_begin_syscall(actor, ...) actor_begin_syscall_with(actor, (long[7]){ __VA_ARGS__ })
+#define actor_begin_syscall(actor, ...) \
+	actor_begin_syscall_with(actor, (long[7]) { __VA_ARGS__ })
 void actor_begin_syscall_with(struct actor *actor, const long number_and_arguments[7]);
 long actor_finish(struct actor *actor, void *argument);
 /* Waits until the request sleeps in the kernel. False if it finishes instead. */

@@ -257,7 +257,8 @@ const struct provlink_event_entry *await_event(struct actor *actor, enum provlin
 {
 	const struct provlink_event_entry *event;
 
-	if (!EVENTUALLY(event = next_of_type(actor, type)))
+	EVENTUALLY(event = next_of_type(actor, type));
+	if (!event)
 		give_up("process %d gets no event of type %d", actor->pid, type);
 	return event;
 }

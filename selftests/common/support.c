@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "support.h"
 
+#include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -30,15 +31,24 @@ static struct undo *undos;
 static void (*tidy_up)(void);
 static pid_t tidier;
 
+static void tidy_and_abort(int signal)
+{
+	if (tidier == getpid())
+		tidy_up();
+	raise(signal);
+}
+
 void on_give_up(void (*tidy)(void))
 {
+	const struct sigaction once = { .sa_handler = tidy_and_abort, .sa_flags = SA_RESETHAND };
+
 	tidy_up = tidy;
 	tidier = getpid();
+	sigaction(SIGABRT, &once, NULL);
 }
 
 void give_up(const char *format, ...)
 {
-	void (*tidy)(void) = tidy_up;
 	int error = errno;
 	char message[512];
 	va_list args;
@@ -47,10 +57,6 @@ void give_up(const char *format, ...)
 	vsnprintf(message, sizeof(message), format, args);
 	va_end(args);
 	fprintf(stderr, "# %s (last error: %s)\n", message, strerror(error));
-
-	tidy_up = NULL;
-	if (tidy && tidier == getpid())
-		tidy();
 	abort();
 }
 

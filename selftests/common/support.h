@@ -9,8 +9,9 @@
 
 #define PRINTF_LIKE(at) __attribute__((format(printf, at, (at) + 1)))
 
-/* Fails the test, from any process or thread, having run what on_give_up() was given. */
+/* Fails the test, from any process or thread. */
 _Noreturn void give_up(const char *format, ...) PRINTF_LIKE(1);
+/* Runs before this process aborts, as it does then and after a failed ASSERT. */
 void on_give_up(void (*tidy)(void));
 
 /* For what a test relies on and is not about. */

@@ -119,6 +119,25 @@ RULE(the_longest_rule_that_covers_a_path_decides_by_user_and_group)
 	EXPECT_EQ(READ, seen_by(host, third).some_access);
 }
 
+RULE(a_host_can_ask_what_access_holds_everywhere_below_a_path)
+{
+	const enum provlink_inquiry below = PROVLINK_INQUIRE_ACCESS_BELOW;
+	struct actor *host;
+	long call;
+
+	declare_rules(manager_self(), EXPORTED, office);
+	host = host_start(ROOT, "db", CALLS);
+	call = call_in_flight(host, client_start(USER2, "db", PROVLINK_STABLE));
+	EXPECT_EQ(0, do_inquire(host, call, below, ""));
+	EXPECT_EQ(READ, do_inquire(host, call, below, "/notes"));
+	EXPECT_EQ(0, do_inquire(host, call, below, "/private"));
+	EXPECT_EQ(WRITE, do_inquire(host, call, below, "/private/drop"));
+
+	ASSERT_EQ(0, do_grant(host, host->provider, "/private", 0, USER2, WRITE));
+	ASSERT_EQ(0, do_grant(host, host->provider, "/private", BELOW, USER2, READ));
+	EXPECT_EQ(READ, do_inquire(host, call, below, "/private"));
+}
+
 static long acquire_for(struct actor *client, __u32 access, const char *path)
 {
 	return do_acquire_with(client, RAW(acquire,

@@ -209,6 +209,8 @@ RULE(a_call_that_runs_out_of_time_in_the_queue_is_never_delivered)
 	EXPECT_EQ(-ETIMEDOUT, actor_ioctl(client, PROVLINK_IOC_CALL, &args));
 	EXPECT_GE(clock_ns() - start, 20 * MILLISECOND);
 	EXPECT_EQ(0, args.call);
+	args.timeout_ns = 1;
+	EXPECT_EQ(-ETIMEDOUT, actor_ioctl(client, PROVLINK_IOC_CALL, &args));
 	EXPECT_TRUE(has_no_call(host));
 
 	args.timeout_ns = ~0ULL;

@@ -109,7 +109,7 @@ RULE(the_root_of_a_user_namespace_is_an_ordinary_user)
 	EXPECT_EQ(-EACCES, do_configure(inside, PROVLINK_HANDLE_MANAGER, 0));
 }
 
-static const char *freeze(struct actor *actor)
+static const char *freeze_actor(struct actor *actor)
 {
 	const char *cgroup = cgroup_enter(actor);
 
@@ -123,9 +123,9 @@ RULE(a_frozen_host_is_not_dead_and_a_frozen_dependant_is_killed)
 	struct actor *host = host_start(ROOT, "db", 0);
 	struct actor *client = client_start(ROOT, "db", PROVLINK_STABLE);
 
-	freeze(host);
+	freeze_actor(host);
 	EXPECT_EQ(PROVLINK_STATE_PUBLISHED, link_state(client));
-	freeze(client);
+	freeze_actor(client);
 	kill(host->pid, SIGKILL);
 	EXPECT_TRUE(actor_was_killed(client));
 }
@@ -136,7 +136,7 @@ RULE(a_caller_can_be_frozen_in_its_call_which_is_delivered_once)
 	struct actor *client = client_start(ROOT, "db", PROVLINK_STABLE);
 	long call = call_in_flight(host, client);
 
-	cgroup_write(freeze(client), "cgroup.freeze", "0");
+	cgroup_write(freeze_actor(client), "cgroup.freeze", "0");
 	ASSERT_TRUE(actor_blocks(client));
 	EXPECT_EQ(1, look_at_provider(host, "db")->calls);
 	EXPECT_EQ(0, answer(host, call, client));
@@ -287,7 +287,7 @@ RULE(handles_sent_through_calls_to_themselves_leak_nothing)
 
 	actors_end();
 	EXPECT_TRUE(EVENTUALLY(references_to_the_module() <= before));
-	EXPECT_TRUE(EVENTUALLY(!objects_alive("handle") && !objects_alive("call")));
+	EXPECT_TRUE(EVENTUALLY(!objects_alive("handles") && !objects_alive("calls")));
 }
 
 TEST_HARNESS_MAIN

@@ -63,6 +63,11 @@ RULE(the_driver_remembers_a_host_with_its_label_user_cookie_and_providers)
 	EXPECT_EQ(host->provider, provider->id);
 	EXPECT_EQ(entry->host.id, provider->launcher);
 	EXPECT_EQ(NULL, entries_next(&all, PROVLINK_ENTRY_PROVIDER));
+
+	EXPECT_EQ(-ESTALE, assign_to(manager, 0, host->provider));
+	ASSERT_EQ(0, actor_ioctl(manager, PROVLINK_IOC_ASSIGN,
+				 &RAW(assign, .host = entry->host.id, .cookie = 78)));
+	EXPECT_EQ(78, look_at_host(manager, host->pid)->cookie);
 }
 
 RULE(a_launch_takes_one_host_which_is_a_live_child_and_no_host_yet)

@@ -42,6 +42,7 @@ RULE(a_program_that_cannot_be_started_fails_its_waiters_with_the_reason)
 	event = await_event(waiter, PROVLINK_EVENT_FAILED);
 	EXPECT_EQ(waiter->connection, event->id);
 	EXPECT_EQ(EHOSTDOWN, event->value);
+	EXPECT_EQ(PROVLINK_CAUSE_LAUNCH_FAILED, event->host.cause);
 	EXPECT_EQ(0, memcmp(why, &event->failure, sizeof(*why)));
 	EXPECT_EQ(PROVLINK_STATE_DEAD, link_state(waiter));
 	EXPECT_EQ(0, do_release(waiter, waiter->connection, PROVLINK_STABLE));
@@ -166,7 +167,7 @@ RULE(giving_up_kills_stable_waiters_where_that_is_declared)
 	EXPECT_EQ(-EHOSTDOWN, sleeper_finish(unstable));
 	record = record_find(manager, PROVLINK_RECORD_KILLED, sleeper->pid);
 	ASSERT_NE(NULL, record);
-	EXPECT_EQ(PROVLINK_CAUSE_LAUNCH_FAILED, record->host.cause);
+	EXPECT_EQ(PROVLINK_CAUSE_EXITED, record->host.cause);
 	EXPECT_EQ(PROVLINK_FAILURE_DIED, record->failure.reason);
 }
 

@@ -100,6 +100,8 @@ RULE(a_wait_that_runs_out_of_time_leaves_no_reference)
 
 	EXPECT_EQ(-ETIMEDOUT, do_acquire_with(client, RAW(acquire, 0, raw_name("db"),
 							  .timeout_ns = 10 * MILLISECOND)));
+	EXPECT_EQ(-ETIMEDOUT,
+		  do_acquire_with(client, RAW(acquire, 0, raw_name("db"), .timeout_ns = 1)));
 	brief.wait_timeout_ns = 10 * MILLISECOND;
 	declare_with(manager, brief);
 	EXPECT_EQ(-ETIMEDOUT, do_acquire(client, "brief", PROVLINK_STABLE));

@@ -220,11 +220,15 @@ RULE(a_reply_that_the_host_fails_to_give_fails_the_call)
 {
 	struct actor *host = host_start(ROOT, "db", CALLS);
 	struct actor *client = client_start(ROOT, "db", PROVLINK_STABLE);
+	const struct provlink_payload bad[] = { raw_payload((void *)1, 9), descriptors(999, 1) };
+	struct provlink_ioc_call args = call_args(client, "");
 
-	EXPECT_EQ(-EIO, do_reply(host, call_in_flight(host, client), raw_payload((void *)1, 9)));
-	EXPECT_EQ(-EIO, actor_finish(client, NULL));
-	EXPECT_EQ(-EIO, do_reply(host, call_in_flight(host, client), descriptors(999, 1)));
-	EXPECT_EQ(-EIO, actor_finish(client, NULL));
+	args.reply.fds = room_for_descriptors();
+	for (size_t i = 0; i < ARRAY_SIZE(bad); i++) {
+		actor_begin_ioctl(client, PROVLINK_IOC_CALL, &args);
+		EXPECT_EQ(-EIO, do_reply(host, do_receive(host, NULL), bad[i]));
+		EXPECT_EQ(-EIO, actor_finish(client, NULL));
+	}
 	EXPECT_EQ(0, round_trip(host, client));
 }
 

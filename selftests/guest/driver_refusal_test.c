@@ -23,9 +23,7 @@ struct flaw {
 #define RESERVED(type, field)	FLAW(type, field, 1, EINVAL)
 #define POINTER(type, field)	FLAW(type, field, 1, EFAULT)
 #define ID(type, field)		FLAW(type, field, UNKNOWN_ID, ESTALE)
-#define TEXT(type, field)	POINTER(type, field.data), RESERVED(type, field.reserved)
-#define LONG_TEXT(type, field)	TEXT(type, field), FLAW(type, field.length, ~0U, EMSGSIZE)
-#define NAME(type)		POINTER(type, name.data), FLAW(type, name.length, ~0U, EMSGSIZE)
+#define TOO_LONG(type, field)	FLAW(type, field, ~0U, EMSGSIZE)
 
 /* A handle on which each ioctl would do something, if it were not refused. */
 struct stage {
@@ -74,7 +72,7 @@ static char *describe(struct actor *me)
 			connection->count[PROVLINK_STABLE]);
 	providers = records_read(me);
 	fprintf(to, "%td %ld %ld %ld", providers.end - providers.next, do_poll(me, 0),
-		objects_alive("observer"), objects_alive("grant"));
+		objects_alive("observers"), objects_alive("grants"));
 	fclose(to);
 	return text;
 }
@@ -144,7 +142,8 @@ REFUSALS(to_version_and_configure_change_nothing)
 	EXPECT_EQ(-ENOTTY, raw_ioctl(ME->fd, PROVLINK_IOC(0xff), &RAW(version)));
 	EXPECT_EQ(-ENOTTY, raw_ioctl(ME->fd, _IO(PROVLINK_IOC_TYPE + 1, 0), &RAW(version)));
 	EXPECT_EQ(-ENOTTY, raw_ioctl(ME->fd, _IOR(PROVLINK_IOC_TYPE, 0, int), &RAW(version)));
-	CHECK(VERSION, RAW(version), RESERVED(version, reserved));
+	CHECK(VERSION, RAW(version),
+	      RESERVED(version, reserved));
 	CHECK(CONFIGURE, RAW(configure, PROVLINK_HANDLE_UNTIL_EXIT),
 	      UNKNOWN(configure, set), UNKNOWN(configure, clear), RESERVED(configure, reserved),
 	      RESERVED(configure, retain_ns),
@@ -153,7 +152,7 @@ REFUSALS(to_version_and_configure_change_nothing)
 	ASSERT_EQ(0, do_configure(ME, 0, PROVLINK_HANDLE_UNTIL_EXIT));
 }
 
-#define ARRAY(type, ...) raw_address((type[]){ __VA_ARGS__ })
+#define ARRAY(type, ...) raw_address((type[]) { __VA_ARGS__ })
 #define PUBLICATION(error, ...) \
 	FLAW(publish, publications, ARRAY(struct provlink_publication, { __VA_ARGS__ }), error)
 
@@ -163,7 +162,7 @@ REFUSALS(to_publish_and_retire_change_nothing)
 	const struct provlink_text name = raw_text("new");
 
 	CHECK(PUBLISH, RAW(publish, 1, ARRAY(struct provlink_publication, { name })),
-	      POINTER(publish, publications), FLAW(publish, count, ~0U, EMSGSIZE),
+	      POINTER(publish, publications), TOO_LONG(publish, count),
 	      FLAW(publish, publications, raw_address(&read_only), EFAULT),
 	      PUBLICATION(EINVAL, name, 1U << 31), PUBLICATION(EINVAL, name, 0, 1),
 	      PUBLICATION(EINVAL, name, PROVLINK_PROVIDER_PERSISTENT),
@@ -172,8 +171,8 @@ REFUSALS(to_publish_and_retire_change_nothing)
 	CHECK(RETIRE, RAW(retire, PROVLINK_RETIRE_NOW, ME->provider),
 	      FLAW(retire, mode, PROVLINK_RETIRE_FORCE + 1, EINVAL), ID(retire, provider),
 	      RESERVED(retire, idle_ns));
-	CHECK(RETIRE, RAW(retire, PROVLINK_RETIRE_DRAIN, 0, raw_name("db")), NAME(retire),
-	      ID(retire, provider));
+	CHECK(RETIRE, RAW(retire, PROVLINK_RETIRE_DRAIN, 0, raw_name("db")),
+	      POINTER(retire, name.data), TOO_LONG(retire, name.length), ID(retire, provider));
 }
 
 REFUSALS(to_acquire_ref_release_and_ping_change_nothing)
@@ -186,19 +185,23 @@ REFUSALS(to_acquire_ref_release_and_ping_change_nothing)
 	EXPECT_TRUE(counts_are(ME, 0, 1));
 	CHECK(ACQUIRE, RAW(acquire, PROVLINK_ACQUIRE_AT_PATH, raw_name("db"),
 			   .path = raw_text("/a")),
-	      UNKNOWN(acquire, flags), FLAW(acquire, flags, 0, EINVAL), NAME(acquire),
+	      UNKNOWN(acquire, flags), FLAW(acquire, flags, 0, EINVAL),
+	      POINTER(acquire, name.data), TOO_LONG(acquire, name.length),
 	      FLAW(acquire, name.length, 0, EINVAL), FLAW(acquire, name.length, 1, ENOENT),
 	      FLAW(acquire, kind, PROVLINK_REF_KINDS, EINVAL), UNKNOWN(acquire, access),
-	      LONG_TEXT(acquire, path));
-	CHECK(REF, RAW(ref, 0, ME->connection, { 1 }), UNKNOWN(ref, flags), ID(ref, connection),
-	      FLAW(ref, connection, 0, ESTALE), FLAW(ref, connection, ME->provider, ESTALE),
-	      RESERVED(ref, reserved), FLAW(ref, delta[PROVLINK_STABLE], -1, ERANGE));
-	CHECK(RELEASE, RAW(release, PROVLINK_UNSTABLE, ME->connection), ID(release, connection),
-	      FLAW(release, kind, PROVLINK_REF_KINDS, EINVAL),
+	      POINTER(acquire, path.data), RESERVED(acquire, path.reserved),
+	      TOO_LONG(acquire, path.length));
+	CHECK(REF, RAW(ref, 0, ME->connection, { 1 }),
+	      UNKNOWN(ref, flags), ID(ref, connection), FLAW(ref, connection, 0, ESTALE),
+	      FLAW(ref, connection, ME->provider, ESTALE), RESERVED(ref, reserved),
+	      FLAW(ref, delta[PROVLINK_STABLE], -1, ERANGE));
+	CHECK(RELEASE, RAW(release, PROVLINK_UNSTABLE, ME->connection),
+	      ID(release, connection), FLAW(release, kind, PROVLINK_REF_KINDS, EINVAL),
 	      FLAW(release, kind, PROVLINK_STABLE, ERANGE));
-	CHECK(PING, RAW(ping, 0, ME->connection), RESERVED(ping, reserved), ID(ping, connection));
-	CHECK(REPORT, RAW(report, 0, ME->connection), RESERVED(report, reserved),
-	      ID(report, connection));
+	CHECK(PING, RAW(ping, 0, ME->connection),
+	      RESERVED(ping, reserved), ID(ping, connection));
+	CHECK(REPORT, RAW(report, 0, ME->connection),
+	      RESERVED(report, reserved), ID(report, connection));
 }
 
 REFUSALS(to_call_cancel_inquire_fetch_and_serve_change_nothing)
@@ -210,50 +213,62 @@ REFUSALS(to_call_cancel_inquire_fetch_and_serve_change_nothing)
 	      RESERVED(call, flags), ID(call, connection), ID(call, call),
 	      FLAW(call, call, call, ESTALE), FLAW(call, cancel, 4, EFAULT),
 	      FLAW(call, buffer, PAGE, EINVAL), POINTER(call, request.data),
-	      POINTER(call, request.fds), FLAW(call, request.length, ~0U, EMSGSIZE),
-	      FLAW(call, request.nr_fds, ~0U, EMSGSIZE),
-	      FLAW(call, request.fds, ARRAY(int, -1), EBADF));
-	CHECK(CANCEL, RAW(cancel, 0, PAGE), RESERVED(cancel, reserved));
+	      POINTER(call, request.fds), TOO_LONG(call, request.length),
+	      TOO_LONG(call, request.nr_fds), FLAW(call, request.fds, ARRAY(int, -1), EBADF));
+	CHECK(CANCEL, RAW(cancel, 0, PAGE),
+	      RESERVED(cancel, reserved));
 	CHECK(INQUIRE, RAW(inquire, PROVLINK_INQUIRE_ACCESS, call, raw_text("/a")),
 	      UNKNOWN(inquire, inquiry), FLAW(inquire, inquiry, PROVLINK_INQUIRE_WATCH, EINVAL),
-	      ID(inquire, call), LONG_TEXT(inquire, path));
-	CHECK(FETCH, RAW(fetch, 0, call, ROOM), UNKNOWN(fetch, flags), ID(fetch, call),
-	      TEXT(fetch, to), FLAW(fetch, to.length, 1, EMSGSIZE));
-	CHECK(SERVE, RAW(serve, 0, call), UNKNOWN(serve, flags), ID(serve, reply_to),
-	      RESERVED(serve, reserved), FLAW(serve, reply.length, ~0U, EMSGSIZE),
-	      FLAW(serve, reply.nr_fds, ~0U, EMSGSIZE));
+	      ID(inquire, call), POINTER(inquire, path.data), RESERVED(inquire, path.reserved),
+	      TOO_LONG(inquire, path.length));
+	CHECK(FETCH, RAW(fetch, 0, call, ROOM),
+	      UNKNOWN(fetch, flags), ID(fetch, call), POINTER(fetch, to.data),
+	      RESERVED(fetch, to.reserved), FLAW(fetch, to.length, 1, EMSGSIZE));
+	CHECK(SERVE, RAW(serve, 0, call),
+	      UNKNOWN(serve, flags), ID(serve, reply_to), RESERVED(serve, reserved),
+	      TOO_LONG(serve, reply.length), TOO_LONG(serve, reply.nr_fds));
 }
 
 REFUSALS(to_grant_revoke_observe_and_notify_change_nothing)
 {
 	struct provlink_ioc_grant grant = RAW(grant, 0, ME->provider, raw_text("/a"), USER1, READ);
 
-	CHECK(GRANT, grant, UNKNOWN(grant, flags), ID(grant, provider), LONG_TEXT(grant, path),
+	CHECK(GRANT, grant,
+	      UNKNOWN(grant, flags), ID(grant, provider), POINTER(grant, path.data),
+	      RESERVED(grant, path.reserved), TOO_LONG(grant, path.length),
 	      FLAW(grant, uid, PROVLINK_UID_NONE, EINVAL), UNKNOWN(grant, access),
 	      FLAW(grant, access, 0, EINVAL));
-	CHECK(REVOKE, grant, UNKNOWN(grant, flags), ID(grant, provider), LONG_TEXT(grant, path),
-	      UNKNOWN(grant, access), FLAW(grant, access, 0, EINVAL));
-	CHECK(OBSERVE, RAW(observe, 0, raw_name("db"), raw_text("/a")), UNKNOWN(observe, flags),
-	      NAME(observe), LONG_TEXT(observe, path),
-	      FLAW(observe, path.data, raw_address("/\0"), EINVAL));
+	CHECK(REVOKE, grant,
+	      UNKNOWN(grant, flags), ID(grant, provider), POINTER(grant, path.data),
+	      RESERVED(grant, path.reserved), TOO_LONG(grant, path.length), UNKNOWN(grant, access),
+	      FLAW(grant, access, 0, EINVAL));
+	CHECK(OBSERVE, RAW(observe, 0, raw_name("db"), raw_text("/a")),
+	      UNKNOWN(observe, flags), POINTER(observe, name.data), TOO_LONG(observe, name.length),
+	      POINTER(observe, path.data), RESERVED(observe, path.reserved),
+	      TOO_LONG(observe, path.length), FLAW(observe, path.data, raw_address("/\0"), EINVAL));
 	CHECK(NOTIFY, RAW(notify, PROVLINK_CHANGE_INSERT, ME->provider, .path = raw_text("/a")),
 	      UNKNOWN(notify, change), FLAW(notify, change, 0, EINVAL),
 	      FLAW(notify, change, PROVLINK_CHANGE_MERGED, EINVAL), ID(notify, provider),
-	      LONG_TEXT(notify, path));
-	CHECK(UNOBSERVE, RAW(unobserve, 0, self->stage.observer), RESERVED(unobserve, reserved),
-	      ID(unobserve, observer));
+	      POINTER(notify, path.data), RESERVED(notify, path.reserved),
+	      TOO_LONG(notify, path.length));
+	CHECK(UNOBSERVE, RAW(unobserve, 0, self->stage.observer),
+	      RESERVED(unobserve, reserved), ID(unobserve, observer));
 }
 
 REFUSALS(to_read_events_records_and_snapshots_change_nothing)
 {
-	CHECK(RECORDS, RAW(records, .to = ROOM), TEXT(records, to),
+	CHECK(RECORDS, RAW(records, .to = ROOM),
+	      POINTER(records, to.data), RESERVED(records, to.reserved),
 	      FLAW(records, to.length, PROVLINK_ENTRY_MAX - 1, EMSGSIZE));
-	CHECK(SNAPSHOT, RAW(snapshot, 0, ROOM), UNKNOWN(snapshot, flags), TEXT(snapshot, to));
+	CHECK(SNAPSHOT, RAW(snapshot, 0, ROOM),
+	      UNKNOWN(snapshot, flags), POINTER(snapshot, to.data),
+	      RESERVED(snapshot, to.reserved));
 
 	/* With one event left, one that is lost shows. */
 	count_events(ME, PROVLINK_EVENT_CHANGE);
 	ASSERT_EQ(0, do_notify(ME, ME->provider, "/a", PROVLINK_CHANGE_UPDATE));
-	CHECK(EVENT, RAW(event, PROVLINK_QUEUE_CLIENT, ROOM), TEXT(event, to),
+	CHECK(EVENT, RAW(event, PROVLINK_QUEUE_CLIENT, ROOM),
+	      POINTER(event, to.data), RESERVED(event, to.reserved),
 	      FLAW(event, queue, PROVLINK_QUEUE_HOST + 1, EINVAL),
 	      FLAW(event, queue, PROVLINK_QUEUE_HOST, EAGAIN),
 	      FLAW(event, to.length, PROVLINK_ENTRY_MAX - 1, EMSGSIZE));
@@ -270,8 +285,10 @@ REFUSALS(to_declare_and_withdraw_change_nothing)
 			   ARRAY(struct provlink_rule, {})),
 	      UNKNOWN(declare, flags), FLAW(declare, flags, CALLS, EINVAL),
 	      FLAW(declare, flags, PROVLINK_PROVIDER_USER_SCOPE, EINVAL),
-	      FLAW(declare, uid, PROVLINK_UID_NONE, EINVAL), LONG_TEXT(declare, authorities),
-	      FLAW(declare, authorities.length, 0, EINVAL), LONG_TEXT(declare, label),
+	      FLAW(declare, uid, PROVLINK_UID_NONE, EINVAL), POINTER(declare, authorities.data),
+	      RESERVED(declare, authorities.reserved), TOO_LONG(declare, authorities.length),
+	      FLAW(declare, authorities.length, 0, EINVAL), POINTER(declare, label.data),
+	      RESERVED(declare, label.reserved), TOO_LONG(declare, label.length),
 	      FLAW(declare, nr_rules, PROVLINK_RULES_MAX + 1, EMSGSIZE), POINTER(declare, rules),
 	      ACCESS_RULE(EINVAL, raw_text("no slash")), ACCESS_RULE(EINVAL, .reserved = 1),
 	      ACCESS_RULE(EFAULT, {}, 1, 1),
@@ -281,22 +298,26 @@ REFUSALS(to_declare_and_withdraw_change_nothing)
 	      PRINCIPAL(PROVLINK_PRINCIPAL_USER, WRITE << 1),
 	      PRINCIPAL(PROVLINK_PRINCIPAL_USER, READ, PROVLINK_UID_NONE),
 	      PRINCIPAL(PROVLINK_PRINCIPAL_GROUP, READ, PROVLINK_UID_NONE));
-	CHECK(WITHDRAW, RAW(withdraw, 0, raw_text("new")), UNKNOWN(withdraw, flags),
-	      LONG_TEXT(withdraw, authority));
+	CHECK(WITHDRAW, RAW(withdraw, 0, raw_text("new")),
+	      UNKNOWN(withdraw, flags), POINTER(withdraw, authority.data),
+	      RESERVED(withdraw, authority.reserved), TOO_LONG(withdraw, authority.length));
 }
 
 REFUSALS(to_assign_fail_dismiss_and_reset_change_nothing)
 {
 	const __u64 launch = self->stage.launch;
 
-	CHECK(DISMISS, RAW(dismiss, 0, self->stage.host), RESERVED(dismiss, reserved),
-	      ID(dismiss, host));
-	CHECK(ASSIGN, RAW(assign, self->stage.child->pid, launch), ID(assign, launch),
-	      FLAW(assign, host, self->stage.host, EINVAL), FLAW(assign, pid, 0, EINVAL));
-	CHECK(FAIL, RAW(fail, EIO, launch, .detail = raw_text("why")), ID(fail, launch),
-	      FLAW(fail, error, 0, EINVAL), FLAW(fail, error, -EIO, EINVAL),
-	      LONG_TEXT(fail, detail));
-	CHECK(RESET, RAW(reset, 0, raw_name("old")), RESERVED(reset, reserved), NAME(reset));
+	CHECK(DISMISS, RAW(dismiss, 0, self->stage.host),
+	      RESERVED(dismiss, reserved), ID(dismiss, host));
+	CHECK(ASSIGN, RAW(assign, self->stage.child->pid, launch),
+	      ID(assign, launch), FLAW(assign, host, self->stage.host, EINVAL),
+	      FLAW(assign, pid, 0, EINVAL));
+	CHECK(FAIL, RAW(fail, EIO, launch, .detail = raw_text("why")),
+	      ID(fail, launch), FLAW(fail, error, 0, EINVAL), FLAW(fail, error, -EIO, EINVAL),
+	      POINTER(fail, detail.data), RESERVED(fail, detail.reserved),
+	      TOO_LONG(fail, detail.length));
+	CHECK(RESET, RAW(reset, 0, raw_name("old")),
+	      RESERVED(reset, reserved), POINTER(reset, name.data), TOO_LONG(reset, name.length));
 }
 
 TEST_HARNESS_MAIN

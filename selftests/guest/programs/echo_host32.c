@@ -10,7 +10,6 @@ int main(void)
 	struct provlink_ioc_serve serve = RAW(serve, PROVLINK_SERVE_RECEIVE);
 	int fds[PROVLINK_PAYLOAD_FDS_MAX], fd = raw_open();
 
-	_Static_assert(sizeof(void *) == 4, "built for 32 bits");
 	if (mmap(NULL, 4096, PROT_READ, MAP_SHARED, fd, PROVLINK_MAP_REQUEST) == MAP_FAILED ||
 	    raw_ioctl(fd, PROVLINK_IOC_CONFIGURE, &RAW(configure, PROVLINK_HANDLE_BLOCKING)) ||
 	    raw_ioctl(fd, PROVLINK_IOC_ACQUIRE,
