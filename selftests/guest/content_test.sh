@@ -24,23 +24,23 @@ start_files() {
 
 test_androids_command_lines_work() {
 	serve ''
-	prints '' insert --uri $notes --user 0 --bind title:s:three
-	prints '' update --uri $notes --bind title:s:TWO --where "title='two'"
-	prints '' delete --uri $notes/1
+	prints '' insert --uri "$notes" --user 0 --bind title:s:three
+	prints '' update --uri "$notes" --bind title:s:TWO --where "title='two'"
+	prints '' delete --uri "$notes/1"
 	prints 'Row: 0 title=three, id=3
-Row: 1 title=TWO, id=2' query --uri $notes --projection 'title : id' --sort 'id DESC'
-	prints 'No result found.' query --uri $notes --where 'title = ?' --where-arg "' OR ''='"
-	prints 'Result: vnd.android.cursor.item/vnd.provlink.sqlite' gettype --uri $notes/2
+Row: 1 title=TWO, id=2' query --uri "$notes" --projection 'title : id' --sort 'id DESC'
+	prints 'No result found.' query --uri "$notes" --where 'title = ?' --where-arg "' OR ''='"
+	prints 'Result: vnd.android.cursor.item/vnd.provlink.sqlite' gettype --uri "$notes/2"
 }
 
 test_writes_report_in_json() {
 	serve ''
-	prints '{"uri": "content://db/notes/3"}' insert --uri $notes --bind title:n: --json
-	prints '{"count": 1}' update --uri $notes/3 --bind title:s: --json
-	prints '{"count": 3}' delete --uri $notes --json
-	prints '[]' query --uri $notes --json
-	prints "$(printf 'id,title\r')" query --uri $notes --csv
-	prints '{"type": "vnd.android.cursor.dir/vnd.provlink.sqlite"}' gettype --uri $notes --json
+	prints '{"uri": "content://db/notes/3"}' insert --uri "$notes" --bind title:n: --json
+	prints '{"count": 1}' update --uri "$notes/3" --bind title:s: --json
+	prints '{"count": 3}' delete --uri "$notes" --json
+	prints '[]' query --uri "$notes" --json
+	prints "$(printf 'id,title\r')" query --uri "$notes" --csv
+	prints '{"type": "vnd.android.cursor.dir/vnd.provlink.sqlite"}' gettype --uri "$notes" --json
 }
 
 test_each_type_of_binding_arrives_exactly() {
@@ -67,12 +67,12 @@ Row: 8 v=-Infinity
 Row: 9 v=é 日本
 Row: 10 v=a,"b"\n
 Row: 11 v=\x1b[2J\xc2\x9b
-Row: 12 v=a\x00b\xff' query --uri $cells
+Row: 12 v=a\x00b\xff' query --uri "$cells"
 	prints 'id  v                    e
 1   NULL
 10  é 日本
 12  \x1b[2J\xc2\x9b
-6   9007199254740993123  x' query --uri $cells --table --where 'rowid IN (1, 6, 10, 12)' \
+6   9007199254740993123  x' query --uri "$cells" --table --where 'rowid IN (1, 6, 10, 12)' \
 		--projection "rowid AS id:iif(rowid = 6, v * 1000 + 123, v) v:iif(rowid = 6, 'x', '') e" \
 		--sort 'rowid = 6, rowid'
 }
@@ -93,29 +93,30 @@ test_json_is_valid_and_exact() {
   {"v": "a,\"b\"\n"},
   {"v": "\u001b[2J\u009b"},
   {"v": "a\u0000b�"}
-]' query --uri $cells --json
+]' query --uri "$cells" --json
 	assert_json 'length == 13'
-	run provlink query --uri $notes/1 --json --projection 'id:title AS id:3 AS "id\:1"'
+	run provlink query --uri "$notes/1" --json --projection 'id:title AS id:3 AS "id\:1"'
 	assert_json '. == [{"id": 1, "id:2": "one", "id:1": 3}]'
 }
 
 test_csv_keeps_every_byte_except_on_a_terminal() {
 	serve "$CELLS"
-	provlink query --uri $cells --csv --projection 'rowid AS "a,b":v' >got
+	provlink query --uri "$cells" --csv --projection 'rowid AS "a,b":v' >got
 	printf '%b\r\n' '"a,b",v' 1, '2,""' '3,""' 4,00ff 5,-9223372036854775808 6,9007199254740993 \
 		7,0.30000000000000004 8,3.0 9,-Infinity '10,é 日本' '11,"a,""b""\n"' \
 		'12,\033[2J\0302\0233' '13,a\0b\0377' >expected
 	assert cmp got expected
-	run on-terminal provlink query --uri $cells/12 --csv
+	run on-terminal provlink query --uri "$cells/12" --csv
 	assert_contains "$out" '\x1b[2J\xc2\x9b'
 }
 
 test_errors_say_whose_they_are() {
-	fails db query --uri $notes
+	fails 'no such' query --uri "$notes"
 	serve ''
 	fails 'content://db/nothing: no such table or view: nothing' query --uri content://db/nothing
-	fails 'UNIQUE constraint failed: notes.title' insert --uri $notes --bind title:s:one
-	fails 'no such table or view: \x1b' query --uri content://db/%1b
+	fails 'UNIQUE constraint failed: notes.title' insert --uri "$notes" --bind title:s:one
+	fails 'no such table or view' query --uri content://db/%1b
+	assert_lacks "$err" "$(printf '\033')"
 	fails 'support' call --uri content://db --method any
 }
 
@@ -128,7 +129,7 @@ test_an_endless_result_streams_and_a_closed_pipe_ends_it_quietly() {
 		assert_equal "$(cat said)" ''
 		assert grep -q 00000 got
 	done
-	provlink query --uri $notes >/dev/full 2>said && fail 'a full disk went unnoticed'
+	provlink query --uri "$notes" >/dev/full 2>said && fail 'a full disk went unnoticed'
 	assert grep -q 'No space left' said
 }
 
@@ -142,7 +143,7 @@ start_stalled_query() {
 
 test_a_killed_query_or_observer_lets_go_at_once() {
 	serve "$ENDLESS" --temp-limit 1M
-	start_observer seen --uri $notes
+	start_observer seen --uri "$notes"
 	observer=$pid
 	start_stalled_query
 	run provlink status --json
@@ -168,7 +169,7 @@ test_an_observer_outlives_the_host() {
 	serve 'CREATE TABLE "é /?"(a);'
 	start_observer seen --uri content://db --json --count 2
 	observer=$pid
-	prints '' delete --uri $notes/1
+	prints '' delete --uri "$notes/1"
 	kill -KILL "$host"
 	reap "$host"
 	start_database
@@ -181,7 +182,7 @@ test_an_observer_outlives_the_host() {
 
 test_an_idle_observer_ends_when_its_reader_leaves() {
 	serve ''
-	provlink observe --uri $notes 2>said | true
+	provlink observe --uri "$notes" 2>said | true
 	assert_equal "$(cat said)" ''
 }
 

@@ -7,6 +7,7 @@
 #include <sqlite3.h>
 
 #include "rule.h"
+#include "scene.h"
 
 #define NOTES	"content://db/notes"
 
@@ -45,10 +46,10 @@ static inline bool is_published(void)
 /* Serves a table of notes and whatever @schema adds. @option may be NULL. */
 static inline void serve(const char *schema, const char *option)
 {
+	const char *program = program_path("provlink-sqlite");
 	const char *file = shared_printf("%d.db", getpid());
-	const char *argv[] = {
-		"/usr/bin/env", "provlink-sqlite", "--authority=db", "--time-limit=1h", file, option,
-		NULL
+	const char *const argv[] = {
+		program, "--authority=db", "--time-limit=1h", file, option, NULL
 	};
 
 	the.host = actor_start_with((struct actor_options){ .no_handle = true });

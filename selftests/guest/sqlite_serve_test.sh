@@ -32,6 +32,14 @@ test_a_view_is_written_through_its_triggers() {
 	prints 'Row: 0 title=TWO' query --uri content://db/loud
 	fails 'it is a view' update --uri content://db/loud --bind title:s:x
 	fails 'it is a view' insert --uri content://db/loud --bind title:s:x
+	sqlite3 test.db "CREATE TRIGGER added INSTEAD OF INSERT ON loud BEGIN
+			INSERT INTO notes(title) VALUES (lower(new.title)); END;
+		CREATE TRIGGER changed INSTEAD OF UPDATE ON loud BEGIN
+			UPDATE notes SET title = lower(new.title) WHERE title = lower(old.title); END;"
+	prints '{"uri": "content://db/loud"}' insert --uri content://db/loud --bind title:s:A --json
+	prints '{"count": 1}' update --uri content://db/loud --bind title:s:B --json \
+		--where 'title = ?' --where-arg A
+	assert_equal "$(sqlite3 test.db 'SELECT title FROM notes ORDER BY id' | xargs)" 'two b'
 }
 
 test_notices_name_what_was_committed_in_one_spelling() {
@@ -43,10 +51,10 @@ test_notices_name_what_was_committed_in_one_spelling() {
 	start_observer all --uri content://db --count 7
 	all=$pid
 	start_observer row --uri content://db/NOTES/002 --count 2
-	fails UNIQUE update --uri $notes --bind title:s:same
+	fails UNIQUE update --uri "$notes" --bind title:s:same
 	prints '' update --uri content://db/Notes/+02 --bind title:s:new
-	prints '' update --uri $notes/2 --bind id:i:9
-	prints '' delete --uri $notes --where 'id = 1'
+	prints '' update --uri "$notes/2" --bind id:i:9
+	prints '' delete --uri "$notes" --where 'id = 1'
 	prints '' delete --uri content://db/many
 	reap "$pid"
 	reap "$all"
@@ -70,21 +78,25 @@ refused() {
 
 test_a_manifest_launches_it_and_no_spelling_or_write_gets_round_a_rule() {
 	sqlite3 test.db "$NOTES CREATE TABLE free(a UNIQUE ON CONFLICT REPLACE);
-		INSERT INTO free VALUES (1), (2); CREATE TABLE open(a);"
-	declare_provider db "/usr/bin/provlink-sqlite --authority db $PWD/test.db" 'exported = true' \
-		'read = *' 'write = *' '[path /notes/2]' 'read = root' 'write = root' \
+		INSERT INTO free VALUES (1), (2); CREATE TABLE open(a); CREATE TABLE box(a);"
+	declare_provider db "$(command -v provlink-sqlite) --authority db $PWD/test.db" \
+		'exported = true' 'read = *' 'write = *' '[path /box]' 'read = root' 'write = *' \
+		'[path /notes/2]' 'read = root' 'write = root' \
 		'[path /notes/3]' 'write = root' '[path /free/2]' 'read = root' 'write = root'
 	start_manager
 	run_as user1 provlink query --uri content://db/open
 	assert_equal "$out" 'No result found.'
 	run_as user1 provlink update --uri content://db/Notes/01 --bind title:s:mine
 	assert_status 0
+	run_as user1 provlink insert --uri content://db/box --bind a:s:letter
+	assert_status 0
 
+	refused update --uri content://db/box --bind a:s:letter --where "a > 'k'"
 	refused query --uri content://db/NOTES/002
-	refused query --uri $notes --where 'id = 2'
-	refused delete --uri $notes
-	refused update --uri $notes/1 --bind id:i:3
-	refused insert --uri $notes --bind rowid:i:3
+	refused query --uri "$notes" --where 'id = 2'
+	refused delete --uri "$notes"
+	refused update --uri "$notes/1" --bind id:i:3
+	refused insert --uri "$notes" --bind rowid:i:3
 	refused update --uri content://db/free/1 --bind a:i:2
 	assert_equal "$(sqlite3 test.db 'SELECT * FROM notes; SELECT count(*) FROM free' | xargs)" \
 		'1|mine 2|two 2'
@@ -93,9 +105,9 @@ test_a_manifest_launches_it_and_no_spelling_or_write_gets_round_a_rule() {
 
 test_only_an_exported_database_can_be_read_by_others() {
 	serve '' --exported
-	run_as user1 provlink query --uri $notes/1
+	run_as user1 provlink query --uri "$notes/1"
 	assert_equal "$out" 'Row: 0 id=1, title=one'
-	refused delete --uri $notes
+	refused delete --uri "$notes"
 	spawn provlink-sqlite --authority private test.db
 	provlink wait private --timeout 60
 	refused query --uri content://private/notes
@@ -105,13 +117,13 @@ test_reading_leaves_the_file_as_it_was() {
 	for mode in delete wal; do
 		rm -f test.db
 		sqlite3 test.db "PRAGMA journal_mode = $mode; $NOTES"
-		before=$(cksum test.db*)
+		before=$(md5sum test.db*)
 		start_database
-		prints 'Row: 0 id=1, title=one' query --uri $notes/1
+		prints 'Row: 0 id=1, title=one' query --uri "$notes/1"
 		kill -TERM "$host"
 		reap "$host"
 		assert_status 0
-		assert_equal "$(cksum test.db*)" "$before"
+		assert_equal "$(md5sum test.db*)" "$before"
 	done
 }
 
@@ -119,7 +131,7 @@ test_an_acknowledged_write_survives_sigkill() {
 	for mode in delete wal; do
 		rm -f test.db*
 		serve "PRAGMA journal_mode = $mode;"
-		prints '' insert --uri $notes --bind title:s:kept
+		prints '' insert --uri "$notes" --bind title:s:kept
 		kill -KILL "$host"
 		reap "$host"
 		assert_equal "$(sqlite3 test.db 'SELECT title FROM notes WHERE id = 3;
@@ -134,27 +146,27 @@ test_a_read_only_file_is_served_for_reading() {
 	provlink wait user1@mine --timeout 60
 	prints 'Row: 0 id=1, title=one' query --uri content://mine/notes/1 --user user1
 	fails readonly delete --uri content://mine/notes --user user1
-	fails readonly delete --uri $notes
+	fails readonly delete --uri "$notes"
 }
 
 test_foreign_keys_are_enforced_on_request() {
 	serve 'CREATE TABLE tags(note REFERENCES notes ON DELETE CASCADE);
 		INSERT INTO tags VALUES (1);' --foreign-keys
 	fails 'FOREIGN KEY' insert --uri content://db/tags --bind note:i:9
-	prints '' delete --uri $notes/1
+	prints '' delete --uri "$notes/1"
 	prints 'No result found.' query --uri content://db/tags
 }
 
 test_a_changed_schema_and_a_replaced_file_are_noticed() {
 	serve ''
-	prints 'Row: 0 id=1, title=one' query --uri $notes/1
+	prints 'Row: 0 id=1, title=one' query --uri "$notes/1"
 	sqlite3 test.db 'ALTER TABLE notes ADD stars DEFAULT 5'
-	prints 'Row: 0 stars=5' query --uri $notes/1 --projection stars --where stars
+	prints 'Row: 0 stars=5' query --uri "$notes/1" --projection stars --where stars
 	sqlite3 new.db "CREATE TABLE notes(a); INSERT INTO notes VALUES ('new')"
 	mv new.db test.db
-	prints 'Row: 0 a=new' query --uri $notes
+	prints 'Row: 0 a=new' query --uri "$notes"
 	rm test.db
-	fails 'No such file' insert --uri $notes --bind a:i:1
+	fails 'No such file' insert --uri "$notes" --bind a:i:1
 }
 
 test_a_taken_authority_is_an_error() {
@@ -169,7 +181,7 @@ test_sigterm_waits_for_a_stable_client() {
 	start_sleeper run --stable db
 	kill -TERM "$host"
 	wait_until status_shows draining
-	prints 'Row: 0 id=1, title=one' query --uri $notes/1
+	prints 'Row: 0 id=1, title=one' query --uri "$notes/1"
 	kill -TERM "$pid"
 	reap "$pid"
 	assert_status 143

@@ -37,48 +37,48 @@ test_every_verb_needs_a_uri() {
 	done
 	refuses '--uri "notes"' query --uri notes
 	refuses '--uri "content://a b/t"' query --uri 'content://a b/t'
-	refuses 'unexpected argument "more"' query --uri $uri more
+	refuses 'unexpected argument "more"' query --uri "$uri" more
 }
 
 test_what_a_verb_needs_is_named() {
-	refuses '--bind is missing' insert --uri $uri
-	refuses '--bind is missing' update --uri $uri --where 1
-	refuses '--method is missing' call --uri $uri
-	refuses '--where-arg needs a --where' delete --uri $uri --where-arg 1
+	refuses '--bind is missing' insert --uri "$uri"
+	refuses '--bind is missing' update --uri "$uri" --where 1
+	refuses '--method is missing' call --uri "$uri"
+	refuses '--where-arg needs a --where' delete --uri "$uri" --where-arg 1
 }
 
 test_nothing_that_would_select_more_rows_passes() {
-	refuses '--where is empty' delete --uri $uri --where ' '
-	refuses '--where is given twice' delete --uri $uri --where 'a = 1' --where 'b = 2'
-	refuses 'unknown option "--bind"' delete --uri $uri --bind a:i:1
+	refuses '--where is empty' delete --uri "$uri" --where ' '
+	refuses '--where is given twice' delete --uri "$uri" --where 'a = 1' --where 'b = 2'
+	refuses 'unknown option "--bind"' delete --uri "$uri" --bind a:i:1
 }
 
 test_a_binding_must_fit_its_type() {
 	for binding in '' a a:s :s:x; do
-		refuses 'write NAME:TYPE:VALUE' insert --uri $uri --bind "$binding"
+		refuses 'write NAME:TYPE:VALUE' insert --uri "$uri" --bind "$binding"
 	done
 	for binding in a::x a:q:x a:string:x; do
-		refuses 'the type is not' insert --uri $uri --bind "$binding"
+		refuses 'the type is not' insert --uri "$uri" --bind "$binding"
 	done
 	for value in '' 1.5 0x10 12x 9223372036854775808 -9223372036854775809; do
-		refuses 'not a 64-bit integer' insert --uri $uri --bind "a:l:$value"
+		refuses 'not a 64-bit integer' insert --uri "$uri" --bind "a:l:$value"
 	done
 	for value in '' 1,5 1e999 1e-999; do
-		refuses 'not a number' insert --uri $uri --bind "a:d:$value"
+		refuses 'not a number' insert --uri "$uri" --bind "a:d:$value"
 	done
 	for value in 0 0g 00f; do
-		refuses 'hexadecimal' insert --uri $uri --bind "a:x:$value"
+		refuses 'hexadecimal' insert --uri "$uri" --bind "a:x:$value"
 	done
-	refuses '--extra "a:b:maybe": the value is not true' call --uri $uri --extra a:b:maybe
+	refuses '--extra "a:b:maybe": the value is not true' call --uri "$uri" --extra a:b:maybe
 }
 
 test_options_that_conflict_or_mean_nothing_are_refused() {
-	refuses 'only one of' query --uri $uri --json --csv
-	refuses 'empty column' query --uri $uri --projection a::b
+	refuses 'only one of' query --uri "$uri" --json --csv
+	refuses 'empty column' query --uri "$uri" --projection a::b
 	refuses 'the URI names "1"' query --uri content://1@db/t --user 2
-	refuses 'neither a login name nor a uid' query --uri $uri --user other/t
-	refuses 'not a duration' query --uri $uri --timeout soon
-	refuses 'above zero' observe --uri $uri --count 0
+	refuses 'neither a login name nor a uid' query --uri "$uri" --user other/t
+	refuses 'not a duration' query --uri "$uri" --timeout soon
+	refuses 'above zero' observe --uri "$uri" --count 0
 }
 
 tap_main "$@"

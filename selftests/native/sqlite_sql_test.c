@@ -22,7 +22,7 @@ static const char schema[] =
 	"CREATE TABLE words(word); INSERT INTO words VALUES ('" SECRET "');"
 	"CREATE VIEW shown AS SELECT word FROM secret WHERE shown;"
 	"CREATE TABLE log(line);"
-	"CREATE TRIGGER logger AFTER UPDATE ON notes BEGIN"
+	"CREATE TRIGGER logger AFTER UPDATE ON notes BEGIN\n"
 	"  INSERT INTO log VALUES (replace(new.title, 'x', 'y') || changes()); END;"
 	"CREATE TABLE \"a \"\"b\"\" c\"(\"order\", \"x; y\");"
 	"INSERT INTO \"a \"\"b\"\" c\" VALUES (2, 'b'), (1, 'a');"
@@ -216,7 +216,7 @@ CASE(no_sql_leaves_its_clause)
 		"1) OR (1", "1)", "(1", "1 --", "1 /* */", "1; DROP TABLE notes", "'1", "\"1", "[1",
 		"`1", "1 UNION SELECT 2", "1 FROM notes", "1 GROUP BY 1", "1 ORDER BY 1",
 		"SELECT 1", "$a(') OR (1 OR ')", ":a", "@a", "#a", "0x1FROM notes",
-		"1 \xef\xbb\xbf" "FROM notes", "id = ?", "id = ?0", "id = ?99999999999999999999",
+		"1 \357\273\277FROM notes", "id = ?", "id = ?0", "id = ?99999999999999999999",
 		"load_extension('x')", "fts3_tokenizer('simple')", "rtreecheck('secret')",
 		"last_insert_rowid()", "total_changes()", "no_such_column",
 	};
@@ -312,14 +312,14 @@ CASE(the_memory_limit_stops_a_query_and_is_all_there_for_the_next)
 		session = session_take(NULL);
 		ASSERT_EQ(0, session_begin(session, false));
 	}
-	EXPECT_EQ(-ENOMEM, QUERY(.column = ENDLESS "SELECT group_concat(hex(zeroblob(999))) "
+	EXPECT_EQ(-ENOMEM, QUERY(.column = ENDLESS "SELECT group_concat(hex(zeroblob(999)))\n"
 					   "FROM (SELECT x FROM c LIMIT 9999))"));
 }
 
 CASE(a_sort_cannot_fill_the_disk)
 {
 	settings.temp_limit = 4 << 20;
-	EXPECT_EQ(-ENOSPC, QUERY(.column = ENDLESS "SELECT count(*) FROM "
+	EXPECT_EQ(-ENOSPC, QUERY(.column = ENDLESS "SELECT count(*) FROM\n"
 					   "(SELECT DISTINCT randomblob(9999) FROM c))"));
 }
 
@@ -327,7 +327,7 @@ CASE(quadratic_functions_work_but_refuse_two_large_operands)
 {
 	EXPECT_STREQ("3 tWo w wo tw NULL",
 		     ROWS(.path = "notes/2",
-			  .column = "instr(title, 'o'), replace(title, 'w', 'W'), trim(title, 'to'),"
+			  .column = "instr(title, 'o'), replace(title, 'w', 'W'), trim(title, 'to'),\n"
 				    "ltrim(title, 't'), rtrim(title, 'o'), instr(NULL, 'a')"));
 	EXPECT_EQ(-EMSGSIZE, QUERY(.column = "instr(zeroblob(4000000), zeroblob(2000000))"));
 	EXPECT_EQ(-EMSGSIZE, QUERY(.column = "trim(hex(zeroblob(99999)), hex(zeroblob(99999)))"));

@@ -15,8 +15,8 @@ enum {
 const char *const rowid_names[] = { "rowid", "_rowid_", "oid", NULL };
 
 /* Runs @format with @name, handing each row to @take. */
-static int for_each_row(struct session *session, const char *format, const char *name,
-			bool (*take)(sqlite3_stmt *row, void *data), void *data)
+static int read_pragma(struct session *session, const char *format, const char *name,
+		       bool (*take)(struct sqlite3_stmt *row, void *data), void *data)
 {
 	sqlite3_str *sql = sqlite3_str_new(session->db);
 	sqlite3_stmt *stmt;
@@ -74,13 +74,13 @@ int catalog_refresh(struct session *session)
 {
 	struct catalog *catalog = &session->catalog;
 	int version = 0;
-	int err = for_each_row(session, "PRAGMA main.schema_version", NULL, take_version, &version);
+	int err = read_pragma(session, "PRAGMA main.schema_version", NULL, take_version, &version);
 
 	if (err || (catalog->loaded && catalog->version == version))
 		return err;
 
 	catalog_clear(catalog);
-	err = for_each_row(session, "PRAGMA main.table_list", NULL, take_table, catalog);
+	err = read_pragma(session, "PRAGMA main.table_list", NULL, take_table, catalog);
 	if (err)
 		return err;
 	if (catalog->nr_tables)
@@ -92,6 +92,8 @@ int catalog_refresh(struct session *session)
 
 static void forget_columns(struct table *table)
 {
+	if (!table->columns)
+		return;
 	while (table->nr_columns)
 		free(table->columns[--table->nr_columns]);
 	free(table->columns);
@@ -133,7 +135,7 @@ static bool take_column(sqlite3_stmt *row, void *data)
 
 bool table_has_column(const struct table *table, const char *name)
 {
-	for (size_t i = 0; i < table->nr_columns; i++)
+	for (size_t i = 0; table->columns && i < table->nr_columns; i++)
 		if (!sqlite3_stricmp(table->columns[i], name))
 			return true;
 	return false;
@@ -146,7 +148,7 @@ int catalog_describe(struct session *session, struct table *table)
 
 	if (table->columns)
 		return 0;
-	err = for_each_row(session, "PRAGMA main.table_xinfo(%Q)", table->name, take_column, table);
+	err = read_pragma(session, "PRAGMA main.table_xinfo(%Q)", table->name, take_column, table);
 	if (err) {
 		forget_columns(table);
 		return err;
@@ -171,7 +173,9 @@ static int note_source(void *data, int action, const char *name, const char *col
 	const struct table *table = action == SQLITE_READ ? catalog_find(search->catalog, name) :
 							    NULL;
 
-	(void)column, (void)schema, (void)view;
+	(void)column;
+	(void)schema;
+	(void)view;
 	if (table)
 		search->sources[table - search->catalog->tables] = true;
 	return SQLITE_OK;
@@ -209,5 +213,5 @@ int catalog_view_reads(struct session *session, struct table *view, const struct
 {
 	int err = view->sources ? 0 : find_sources(session, view);
 
-	return err ?: view->sources[table - session->catalog.tables];
+	return !view->sources ? err : view->sources[table - session->catalog.tables];
 }

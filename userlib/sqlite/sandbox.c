@@ -42,7 +42,8 @@ static int authorize_function(struct sandbox *sandbox, const char *name)
 static int authorize(void *sandbox, int action, const char *table, const char *name,
 		     const char *schema, const char *view)
 {
-	(void)schema, (void)view;
+	(void)schema;
+	(void)view;
 	switch (action) {
 	case SQLITE_SELECT:
 	case SQLITE_RECURSIVE:

@@ -92,17 +92,17 @@ static int unit_shift(const char *unit)
 	return 10 * (letter - letters + 1);
 }
 
-static int64_t parse_size(const char *option)
+static int64_t parse_size(const char *option, const char *text)
 {
 	long long number;
 	char *unit;
 	int shift;
 
 	errno = 0;
-	number = strtoll(optarg, &unit, 10);
+	number = strtoll(text, &unit, 10);
 	shift = unit_shift(unit);
-	if (!isdigit((unsigned char)*optarg) || errno || shift < 0 || number > INT64_MAX >> shift)
-		wrong_usage("--%s takes a size such as 65536, 64M or 1G, not '%s'", option, optarg);
+	if (!isdigit((unsigned char)*text) || errno || shift < 0 || number > INT64_MAX >> shift)
+		wrong_usage("--%s takes a size such as 65536, 64M or 1G, not '%s'", option, text);
 	return number << shift;
 }
 
@@ -154,10 +154,10 @@ void settings_parse(int argc, char **argv)
 			settings.time_limit_ms = parse_time(options[index].name);
 			break;
 		case 'm':
-			settings.memory_limit = parse_size(options[index].name);
+			settings.memory_limit = parse_size(options[index].name, optarg ?: "");
 			break;
 		case 'T':
-			settings.temp_limit = parse_size(options[index].name);
+			settings.temp_limit = parse_size(options[index].name, optarg ?: "");
 			break;
 		case 'b':
 			settings.busy_timeout_ms = parse_time(options[index].name);

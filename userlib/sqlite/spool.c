@@ -107,7 +107,7 @@ void spool_write(struct spool *spool, struct scan *scan, uint64_t first, uint64_
 	}
 	if (result < 0) {
 		spool->error = result;
-		strcpy(spool->message, scan->session->message);
+		memcpy(spool->message, scan->session->message, sizeof(spool->message));
 	}
 }
 

@@ -130,8 +130,8 @@ static int compile_in_sandbox(struct builder *trial)
 	result = sandbox_check(trial->session, trial->sql);
 	if (result == -EACCES)
 		return session_fail(trial->session, result,
-				    "a subquery can reach only %s'%s', which the URI names",
-				    target->has_row ? "one row of " : "", name);
+				    "a subquery can reach only the %s that the URI names",
+				    target->has_row ? "row" : "table");
 	return result;
 }
 
@@ -252,9 +252,20 @@ static void add_names(struct builder *builder, const char *suffix)
 
 static int finish_write(struct builder *builder, sqlite3_stmt **stmt)
 {
-	/* SQLite does not count the rows that a view's trigger is run for. */
-	if (builder->target->table->kind == TABLE_VIEW)
-		sqlite3_str_appendall(builder->sql, " RETURNING 1");
+	sqlite3_str *plain;
+
+	if (builder->err || builder->target->table->kind != TABLE_VIEW)
+		return finish(builder, stmt);
+
+	/*
+	 * SQLite does not count the rows that a view's trigger is run for, hence RETURNING.
+	 * But it takes that for a trigger, and would accept a write that has no other.
+	 */
+	plain = sqlite3_str_new(builder->session->db);
+	sqlite3_str_appendall(plain, sqlite3_str_value(builder->sql) ?: "");
+	builder->err = session_prepare(builder->session, plain, stmt);
+	sqlite3_finalize(*stmt);
+	sqlite3_str_appendall(builder->sql, " RETURNING 1");
 	return finish(builder, stmt);
 }
 

@@ -67,8 +67,12 @@ FILE *temp_open(sqlite3 *db)
 	int fd;
 
 	sqlite3_file_control(db, "main", SQLITE_FCNTL_TEMPFILENAME, &name);
+	if (!name) {
+		errno = ENOMEM;
+		return NULL;
+	}
 	/* The name is empty, and so not found, if no directory can be written. */
-	fd = open(name ?: "", O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+	fd = open(name, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
 	if (fd >= 0)
 		unlink(name);
 	sqlite3_free(name);

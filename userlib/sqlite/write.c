@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "changes.h"
+#include "fragment.h"
 #include "target.h"
 #include "write.h"
 
@@ -55,7 +56,8 @@ static void before_change(void *data, sqlite3 *db, int action, const char *schem
 	struct transaction *transaction = data;
 	struct table *table = catalog_find(&transaction->session->catalog, name);
 
-	(void)db, (void)schema;
+	(void)db;
+	(void)schema;
 	if (!table)
 		return;
 	if (action == SQLITE_UPDATE && (old_id == new_id || table->kind != TABLE_ORDINARY)) {
@@ -75,12 +77,17 @@ static int find_target(struct session *session, struct write *write)
 
 	if (write->verb == PROVLINK_CHANGE_INSERT)
 		err = target_find(session, write->uri, &write->target);
-	else if (strchr(provlink_uri_string(write->uri), '?'))
-		err = session_fail(session, -EINVAL, "a URI's query selects no rows; leave it out");
 	else
 		err = target_find_rows(session, write->uri, PROVLINK_ACCESS_WRITE, &write->target);
 	if (err)
 		return err;
+	if (write->verb != PROVLINK_CHANGE_INSERT && strchr(provlink_uri_string(write->uri), '?'))
+		return session_fail(session, -EINVAL, "a URI's query selects no rows; leave it out");
+	/* What a selection matches, and how it fails, tell what the rows hold. */
+	if (!fragment_is_blank(provlink_params_where(write->params)) &&
+	    !target_is_permitted(session, write->uri, &write->target, PROVLINK_ACCESS_READ))
+		return session_fail(session, -EACCES,
+				    "a selection is not permitted without read access");
 
 	whole.table = write->target.table;
 	write->any_row = target_is_permitted(session, write->uri, &whole, PROVLINK_ACCESS_WRITE);
