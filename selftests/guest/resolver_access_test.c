@@ -10,9 +10,12 @@
 static const char *const seventh_item[] = {
 	SAMPLE "/items/7", SAMPLE "/items/7/", SAMPLE "//items///7", SAMPLE "/%69tems/%37",
 	SAMPLE "/items/./7", SAMPLE "/open/../items/7", SAMPLE "/open/%2e%2E/items/7",
-	SAMPLE "/ITEMS/7", SAMPLE "/items/007", SAMPLE "/Items/+7?a=b", "content://alias/items/7",
-	"CONTENT://0@sample/items/7",
+	SAMPLE "/ITEMS/7", "content://alias/items/7", "CONTENT://0@sample/items/7",
+	SAMPLE "/items/007", SAMPLE "/Items/+7?a=b",
 };
+
+/* It takes the provider to know the last two. */
+#define KNOWN_SPELLINGS	(ARRAY_SIZE(seventh_item) - 2)
 
 #define for_each_spelling(i) for (size_t i = 0; i < ARRAY_SIZE(seventh_item); i++)
 
@@ -186,13 +189,34 @@ RULE(a_refused_client_causes_no_launch)
 {
 	struct actor *manager = declare(), *client = actor_start(USER1);
 
-	for_each_spelling(i) {
+	for (size_t i = 0; i < KNOWN_SPELLINGS; i++) {
 		EXPECT_EQ(-EACCES, try(client, QUERY, seventh_item[i]))
 			TH_LOG("%s", seventh_item[i]);
 	}
-	EXPECT_EQ(-EACCES, try(client, INSERT, SAMPLE "/items"));
+	EXPECT_EQ(-EACCES, try(client, INSERT, SAMPLE "/items/007"));
 	EXPECT_EQ(-EACCES, try(client, CALL, SAMPLE "/open"));
 	EXPECT_EQ(PROVLINK_STATE_DECLARED, state_of(manager, "sample"));
+}
+
+static struct actor *serve_launch(struct actor *manager)
+{
+	MUST(EVENTUALLY(state_of(manager, "sample") == PROVLINK_STATE_LAUNCHING));
+	return sample_host();
+}
+
+RULE(a_padded_number_gets_the_same_answer_from_a_provider_that_has_to_be_launched)
+{
+	struct actor *manager = declare(), *client = actor_start(USER1), *host;
+
+	client_begin(client, PROVLINK_EXTERNAL, QUERY, SAMPLE "/items/007");
+	host = serve_launch(manager);
+	EXPECT_EQ(-EACCES, actor_finish(client, NULL));
+
+	ASSERT_EQ(0, grant(host, (struct grant){ SAMPLE "/items/8", 0, WRITE }));
+	actor_kill(host, SIGKILL);
+	client_begin(client, PROVLINK_EXTERNAL, DELETE, SAMPLE "/items/008");
+	serve_launch(manager);
+	EXPECT_EQ(0, actor_finish(client, NULL));
 }
 
 struct observation {
@@ -287,13 +311,18 @@ RULE(an_observer_gets_one_answer_for_every_spelling)
 	}
 }
 
-RULE(observing_a_plain_uri_launches_nothing)
+RULE(observing_launches_the_provider_only_to_have_a_padded_number_spelled)
 {
 	struct actor *manager = declare(), *observer = actor_start(USER1);
+	const struct observation padded = { SAMPLE "/items/007" };
 
 	EXPECT_EQ(0, start_observing(observer, SAMPLE "/items/8", 0));
-	EXPECT_EQ(-EACCES, start_observing(observer, SAMPLE "/items/007", 0));
+	EXPECT_EQ(-EACCES, start_observing(observer, SAMPLE "/items/7", 0));
 	EXPECT_EQ(PROVLINK_STATE_DECLARED, state_of(manager, "sample"));
+
+	actor_begin(observer, observe, &padded, sizeof(padded));
+	serve_launch(manager);
+	EXPECT_EQ(-EACCES, actor_finish(observer, NULL));
 }
 
 RULE(a_batch_that_is_rolled_back_tells_no_observer)

@@ -22,6 +22,7 @@ struct provlink_cursor {
 	bool on_row;
 	uint64_t seen;		/* the result has at least so many rows */
 	uint64_t limit;		/* and at most so many */
+	uint64_t span;		/* the rows in the last reply that was full */
 	uint64_t id;		/* of the host's cursor, or 0 if it keeps none */
 	struct route route;
 	char *name;
@@ -69,6 +70,8 @@ static int take_rows(struct provlink_cursor *cursor, struct received *received, 
 		cursor->seen = end;
 	if (reply->last)
 		cursor->limit = end;
+	else
+		cursor->span = reply->count;
 	return 0;
 }
 
@@ -141,7 +144,7 @@ static int fetch(struct provlink_cursor *cursor, uint64_t first)
 /* A cursor that walks backwards should find many rows in the next reply, not one. */
 static uint64_t start_for(const struct provlink_cursor *cursor, uint64_t position)
 {
-	uint64_t back = cursor->here.rows.count * 3 / 4;
+	uint64_t back = cursor->span * 3 / 4;
 
 	if (position > cursor->here.first || cursor->here.first - position > back)
 		return position;

@@ -28,7 +28,7 @@ enum provlink_step {
  * provlink_batch_new() - Make an empty batch
  * @batch: where to leave it.
  *
- * Return: 0, or ENOMEM.
+ * Return: 0, or -ENOMEM.
  */
 int provlink_batch_new(struct provlink_batch **batch);
 
@@ -46,7 +46,7 @@ void provlink_batch_free(struct provlink_batch *batch);
  * @values: copied; may be NULL.
  * @params: copied; may be NULL.
  *
- * Return: 0, or EINVAL, EMSGSIZE, ENOMEM.
+ * Return: 0, or -EINVAL, -EMSGSIZE, -ENOMEM.
  */
 int provlink_batch_add(struct provlink_batch *batch, enum provlink_step kind, const char *uri,
 		       const struct provlink_values *values, const struct provlink_params *params);
@@ -56,7 +56,7 @@ int provlink_batch_add(struct provlink_batch *batch, enum provlink_step kind, co
  * @batch: the batch.
  * @count: the number of rows. An insert meets one.
  *
- * Return: 0, or EINVAL.
+ * Return: 0, or -EINVAL.
  */
 int provlink_batch_expect(struct provlink_batch *batch, uint64_t count);
 
@@ -67,7 +67,7 @@ int provlink_batch_expect(struct provlink_batch *batch, uint64_t count);
  * @from: the earlier step. An insert gives the id that ends its new URI, and
  *	any other step its count of rows.
  *
- * Return: 0, or EINVAL, EMSGSIZE, ENOMEM.
+ * Return: 0, or -EINVAL, -EMSGSIZE, -ENOMEM.
  */
 int provlink_batch_value_from(struct provlink_batch *batch, const char *name, size_t from);
 
@@ -77,7 +77,7 @@ int provlink_batch_value_from(struct provlink_batch *batch, const char *name, si
  * @index: which argument of its selection to replace, or their number to add one.
  * @from: as for provlink_batch_value_from().
  *
- * Return: 0, or EINVAL, EMSGSIZE, ENOMEM.
+ * Return: 0, or -EINVAL, -EMSGSIZE, -ENOMEM.
  */
 int provlink_batch_argument_from(struct provlink_batch *batch, size_t index, size_t from);
 

@@ -68,7 +68,7 @@ unsigned int provlink_context_access(struct provlink_context *context,
  * The notice goes out before the reply. In a transaction it waits for the
  * ``batch`` operation to succeed.
  *
- * Return: 0, or EINVAL, ENOMEM.
+ * Return: 0, or -EINVAL, -ENOMEM.
  */
 int provlink_context_notify(struct provlink_context *context, const struct provlink_uri *uri,
 			    unsigned int change);
@@ -104,7 +104,7 @@ int provlink_batch_run(struct provlink_batch *batch, struct provlink_context *co
  * @rows: the row writer, which has no rows yet.
  * @name: the name.
  *
- * Return: 0, or EINVAL, EMSGSIZE, ENOMEM. Any error of a row writer fails the
+ * Return: 0, or -EINVAL, -EMSGSIZE, -ENOMEM. Any error of a row writer fails the
  * query, even if the provider ignores it.
  */
 int provlink_rows_add_column(struct provlink_rows *rows, const char *name);
@@ -114,8 +114,8 @@ int provlink_rows_add_column(struct provlink_rows *rows, const char *name);
  * @rows: the row writer.
  * @cells: one value for each column. They are copied.
  *
- * Return: 1 if more rows are wanted, 0 if this one filled the window; or EINVAL,
- * EMSGSIZE, ENOMEM. Outside a source, more rows are always wanted.
+ * Return: 1 if more rows are wanted, 0 if this one filled the window; or -EINVAL,
+ * -EMSGSIZE, -ENOMEM. Outside a source, more rows are always wanted.
  */
 int provlink_rows_add(struct provlink_rows *rows, const struct provlink_value *cells);
 
@@ -142,7 +142,7 @@ typedef int provlink_fill_fn(void *state, struct provlink_context *context, uint
  * @release: NULL, or frees @state. It is called exactly once, even after an error.
  * @state: passed to both. It must not point into the query's URI or parameters.
  *
- * Return: 0, or EINVAL.
+ * Return: 0, or -EINVAL.
  */
 int provlink_rows_set_source(struct provlink_rows *rows, provlink_fill_fn *fill,
 			     void (*release)(void *state), void *state);
@@ -153,7 +153,7 @@ int provlink_rows_set_source(struct provlink_rows *rows, provlink_fill_fn *fill,
  * @uri: what changed, in any spelling.
  * @change: a mask of &enum provlink_change.
  *
- * Return: 0, or EINVAL, ENOMEM, ESTALE.
+ * Return: 0, or -EINVAL, -ENOMEM, -ESTALE.
  */
 int provlink_notify_uri(struct provlink_provider *provider, const char *uri, unsigned int change);
 
@@ -165,7 +165,7 @@ int provlink_notify_uri(struct provlink_provider *provider, const char *uri, uns
  * @uid: the user.
  * @access: a mask of &enum provlink_access.
  *
- * Return: 0, or EINVAL, ENOMEM, ESTALE, ESHUTDOWN, EDQUOT.
+ * Return: 0, or -EINVAL, -ENOMEM, -ESTALE, -ESHUTDOWN, -EDQUOT.
  */
 int provlink_grant_uri(struct provlink_provider *provider, const char *uri, unsigned int flags,
 		       uid_t uid, unsigned int access);

@@ -45,7 +45,7 @@ bool provlink_error_from_provider(void);
  *	PROVLINK_EXTERNAL is the same for tools, but tries a query once more.
  * @resolver: where to leave it. Threads can share it once it is set up.
  *
- * Return: 0, or EINVAL, ENOMEM.
+ * Return: 0, or -EINVAL, -ENOMEM.
  */
 int provlink_resolver_new(struct provlink *link, enum provlink_ref kind,
 			  struct provlink_resolver **resolver);
@@ -94,9 +94,9 @@ void provlink_resolver_set_cancellation(struct provlink_resolver *resolver,
  * @cursor: where to leave the cursor, for one thread at a time to use.
  *
  * Return: 0, or the provider's own error, or an error of acquiring and calling
- * it; EOPNOTSUPP if it lacks the operation; EBADMSG if its reply is malformed.
- * Only the driver can report EOWNERDEAD and ESHUTDOWN: as a provider's own
- * errors they become EREMOTEIO.
+ * it; -EOPNOTSUPP if it lacks the operation; -EBADMSG if its reply is malformed.
+ * Only the driver can report -EOWNERDEAD and -ESHUTDOWN: as a provider's own
+ * errors they become -EREMOTEIO.
  */
 int provlink_query(const struct provlink_resolver *resolver, const char *uri,
 		   const struct provlink_params *params, struct provlink_cursor **cursor);
@@ -159,7 +159,7 @@ int provlink_delete(const struct provlink_resolver *resolver, const char *uri,
  * @resolver: the resolver.
  * @batch: the batch, which is given the results.
  *
- * Return: as provlink_query(), or EDOM if an assertion or an expected count
+ * Return: as provlink_query(), or -EDOM if an assertion or an expected count
  * does not hold. The message names the step.
  */
 int provlink_apply_batch(const struct provlink_resolver *resolver, struct provlink_batch *batch);

@@ -17,7 +17,7 @@ struct provlink_uri;
  * Empty segments are dropped, and ``.`` and ``..`` are resolved, however they
  * are encoded. A fragment and ``%00`` are refused.
  *
- * Return: 0, or EINVAL, EMSGSIZE, ENOMEM.
+ * Return: 0, or -EINVAL, -EMSGSIZE, -ENOMEM.
  */
 int provlink_uri_parse(const char *text, struct provlink_uri **uri);
 
@@ -26,7 +26,7 @@ int provlink_uri_parse(const char *text, struct provlink_uri **uri);
  * @authority: ``authority`` or ``user@authority``.
  * @uri: where to leave it.
  *
- * Return: 0, or EINVAL, ENOMEM.
+ * Return: 0, or -EINVAL, -ENOMEM.
  */
 int provlink_uri_new(const char *authority, struct provlink_uri **uri);
 
@@ -35,7 +35,7 @@ int provlink_uri_new(const char *authority, struct provlink_uri **uri);
  * @uri: the original.
  * @copy: where to leave the copy.
  *
- * Return: 0, or ENOMEM.
+ * Return: 0, or -ENOMEM.
  */
 int provlink_uri_copy(const struct provlink_uri *uri, struct provlink_uri **copy);
 
@@ -50,7 +50,7 @@ void provlink_uri_free(struct provlink_uri *uri);
  * @uri: the URI. Any change to it ends the life of the strings got from it.
  * @segment: plain text, not encoded. It cannot be empty, ``.`` or ``..``.
  *
- * Return: 0, or EINVAL, EMSGSIZE, ENOMEM.
+ * Return: 0, or -EINVAL, -EMSGSIZE, -ENOMEM.
  */
 int provlink_uri_append(struct provlink_uri *uri, const char *segment);
 
@@ -59,7 +59,7 @@ int provlink_uri_append(struct provlink_uri *uri, const char *segment);
  * @uri: the URI.
  * @id: the number.
  *
- * Return: 0, or EMSGSIZE, ENOMEM.
+ * Return: 0, or -EMSGSIZE, -ENOMEM.
  */
 int provlink_uri_append_id(struct provlink_uri *uri, int64_t id);
 
@@ -68,7 +68,7 @@ int provlink_uri_append_id(struct provlink_uri *uri, int64_t id);
  * @uri: the URI.
  * @depth: how many segments to keep at most.
  *
- * Return: 0, or ENOMEM.
+ * Return: 0, or -ENOMEM.
  */
 int provlink_uri_truncate(struct provlink_uri *uri, size_t depth);
 
@@ -78,7 +78,7 @@ int provlink_uri_truncate(struct provlink_uri *uri, size_t depth);
  * @key: plain text, not empty.
  * @value: plain text.
  *
- * Return: 0, or EINVAL, EMSGSIZE, ENOMEM.
+ * Return: 0, or -EINVAL, -EMSGSIZE, -ENOMEM.
  */
 int provlink_uri_add_parameter(struct provlink_uri *uri, const char *key, const char *value);
 
@@ -138,7 +138,7 @@ const char *provlink_uri_segment(const struct provlink_uri *uri, size_t index);
  *
  * A number has one spelling: decimal, with no plus sign or leading zero.
  *
- * Return: 0, or EINVAL if the URI does not end in a 64-bit number.
+ * Return: 0, or -EINVAL if the URI does not end in a 64-bit number.
  */
 int provlink_uri_id(const struct provlink_uri *uri, int64_t *id);
 
@@ -159,7 +159,7 @@ const char *provlink_uri_parameter(const struct provlink_uri *uri, const char *k
  *
  * This can serve as a provider's ``canonicalize`` operation.
  *
- * Return: 0, or ENOMEM.
+ * Return: 0, or -ENOMEM.
  */
 int provlink_uri_plain_numbers(void *data, const struct provlink_uri *uri,
 			       struct provlink_uri **canonical);
@@ -168,7 +168,7 @@ int provlink_uri_plain_numbers(void *data, const struct provlink_uri *uri,
  * provlink_matcher_new() - Make a table of URI patterns
  * @matcher: where to leave it. Once filled, it can be shared among threads.
  *
- * Return: 0, or ENOMEM.
+ * Return: 0, or -ENOMEM.
  */
 int provlink_matcher_new(struct provlink_matcher **matcher);
 
@@ -187,7 +187,7 @@ void provlink_matcher_free(struct provlink_matcher *matcher);
  *	percent-decoded and match themselves.
  * @code: what provlink_matcher_match() returns for it; not negative.
  *
- * Return: 0, or EINVAL, EEXIST, ENOMEM.
+ * Return: 0, or -EINVAL, -EEXIST, -ENOMEM.
  */
 int provlink_matcher_add(struct provlink_matcher *matcher, const char *authority,
 			 const char *pattern, int code);

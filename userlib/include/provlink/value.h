@@ -53,7 +53,7 @@ struct provlink_value {
  * A set keeps its values in order, each under its own name or under none.
  * Wherever a const set is taken, NULL is an empty one.
  *
- * Return: 0, or ENOMEM.
+ * Return: 0, or -ENOMEM.
  */
 int provlink_values_new(struct provlink_values **values);
 
@@ -69,7 +69,7 @@ void provlink_values_free(struct provlink_values *values);
  * @name: its name, whose earlier value it replaces; or NULL to append it.
  * @value: the value, or NULL for a null.
  *
- * Return: 0, or EINVAL, EMSGSIZE, ENOMEM.
+ * Return: 0, or -EINVAL, -EMSGSIZE, -ENOMEM.
  */
 int provlink_values_put(struct provlink_values *values, const char *name,
 			const struct provlink_value *value);
@@ -159,7 +159,7 @@ const struct provlink_value *provlink_values_get(const struct provlink_values *v
  * Parameters say which rows and columns a verb is about. Their meaning is the
  * provider's. Wherever const parameters are taken, NULL is empty ones.
  *
- * Return: 0, or ENOMEM.
+ * Return: 0, or -ENOMEM.
  */
 int provlink_params_new(struct provlink_params **params);
 
@@ -174,7 +174,7 @@ void provlink_params_free(struct provlink_params *params);
  * @params: the parameters. With no columns, a query asks for all.
  * @column: its name.
  *
- * Return: 0, or EINVAL, EMSGSIZE, ENOMEM.
+ * Return: 0, or -EINVAL, -EMSGSIZE, -ENOMEM.
  */
 int provlink_params_add_column(struct provlink_params *params, const char *column);
 
@@ -183,7 +183,7 @@ int provlink_params_add_column(struct provlink_params *params, const char *colum
  * @params: the parameters.
  * @where: a condition with ``?`` for each argument, or NULL.
  *
- * Return: 0, or ENOMEM.
+ * Return: 0, or -ENOMEM.
  */
 int provlink_params_set_where(struct provlink_params *params, const char *where);
 
@@ -192,7 +192,7 @@ int provlink_params_set_where(struct provlink_params *params, const char *where)
  * @params: the parameters.
  * @sort: the order, or NULL.
  *
- * Return: 0, or ENOMEM.
+ * Return: 0, or -ENOMEM.
  */
 int provlink_params_set_sort(struct provlink_params *params, const char *sort);
 
