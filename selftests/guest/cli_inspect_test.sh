@@ -180,6 +180,20 @@ test_monitor_prints_what_happens_and_not_what_did() {
 	assert grep -q 'earlier died' past
 }
 
+test_monitor_shows_a_slow_call() {
+	sqlite3 notes.db 'CREATE TABLE notes (body)'
+	spawn provlink-sqlite --authority db notes.db
+	db=$pid
+	start_blocked log monitor
+	assert provlink wait db --timeout 60
+	kill -STOP "$db"
+	start_blocked type gettype --uri content://db/notes
+	# What makes the call slow.
+	sleep 0.5
+	kill -CONT "$db"
+	wait_until grep -qE "db took [0-9]+m?s over a call from provlink \(pid $pid\)" log
+}
+
 test_monitor_ends_quietly_when_its_reader_leaves() {
 	mkfifo pipe
 	spawn cat pipe

@@ -73,10 +73,10 @@ test_a_spared_process_is_explained_with_status_1() {
 }
 
 test_a_process_that_nothing_killed_has_status_1() {
-	run provlink why $$ --json
+	run provlink why 5000000 --json
 	assert_status 1
 	assert_contains "$out" '"reason": "not-killed"'
-	assert_contains "$err" "pid $$"
+	assert_contains "$err" 'pid 5000000'
 }
 
 # start_with_pid PID ARGUMENT...: a kernel thread may take the pid first, so try again.

@@ -64,6 +64,7 @@ test_a_host_that_exits_0_kills_too() {
 }
 
 test_a_program_that_cannot_run_publishes_nothing() {
+	start_blocked log monitor
 	touch plain
 	run provlink host unborn -- no-such-program
 	assert_status 127
@@ -72,17 +73,24 @@ test_a_program_that_cannot_run_publishes_nothing() {
 	assert_status 126
 	run provlink run --stable unborn -- /tmp
 	assert_status 126
+	printf '#!/bin/sh\r\n' >crlf-script
+	chmod +x crlf-script
+	run env PATH=":$PATH" provlink host unborn -- crlf-script
+	assert_status 127
+	assert_contains "$err" 'its interpreter "/bin/sh\r"'
 
-	start_blocked log monitor --history
+	assert provlink host later -- true
+	wait_until grep -q later log
 	assert_lacks "$(cat log)" unborn
 }
 
 test_a_failed_exec_retires_the_provider() {
-	echo '#!/no/such/interpreter' >script
+	echo '#!/bin/sh' >script
 	chmod +x script
 	start_blocked log monitor
-	run provlink host db -- ./script
-	assert_status 127
+	# A file that is open for writing cannot be run.
+	run provlink host db -- ./script 3>>script
+	assert_status 126
 	wait_until grep -q 'db retired' log
 	assert_lacks "$(cat log)" died
 }

@@ -59,8 +59,8 @@ static int print_news(struct provlink_records *records, bool json)
 			print_record(record, json);
 		else
 			return err;
-		cli_flush();
 	}
+	cli_flush();
 	return 0;
 }
 

@@ -98,6 +98,17 @@ struct phrase phrase_provider(const char *authorities, uint32_t flags, uid_t uid
 	return phrase_format("%s@%.*s", phrase_user(uid).text, length, authorities);
 }
 
+struct phrase phrase_death(const char *name, const struct provlink_task *host)
+{
+	return phrase_format("%s died: its host %s %s", name, phrase_process(host).text,
+			     phrase_end(host).text);
+}
+
+struct phrase phrase_retirement(const char *name, const struct provlink_task *host)
+{
+	return phrase_format("%s retired from %s", name, phrase_process(host).text);
+}
+
 const char *record_authority(const struct provlink_record_entry *record)
 {
 	return provlink_entry_text(&record->head, record->authority_at);
@@ -115,7 +126,6 @@ struct phrase phrase_record(const struct provlink_record_entry *record)
 {
 	struct phrase name = phrase_provider(record_authority(record), record->flags, record->uid);
 	struct phrase client = phrase_process(&record->client);
-	struct phrase host = phrase_process(&record->host);
 
 	switch (record->type) {
 	case PROVLINK_RECORD_KILLED:
@@ -126,12 +136,12 @@ struct phrase phrase_record(const struct provlink_record_entry *record)
 				     provlink_describe_spared(record->value),
 				     phrase_dependence(record, name.text).text);
 	case PROVLINK_RECORD_PUBLISHED:
-		return phrase_format("%s was published by %s", name.text, host.text);
+		return phrase_format("%s was published by %s", name.text,
+				     phrase_process(&record->host).text);
 	case PROVLINK_RECORD_RETIRED:
-		return phrase_format("%s retired from %s", name.text, host.text);
+		return phrase_retirement(name.text, &record->host);
 	case PROVLINK_RECORD_DIED:
-		return phrase_format("%s died: its host %s %s", name.text, host.text,
-				     phrase_end(&record->host).text);
+		return phrase_death(name.text, &record->host);
 	case PROVLINK_RECORD_LAUNCHED:
 		return phrase_format("%s is being launched in pid %d, attempt %u", name.text,
 				     record->host.pid, record->value);

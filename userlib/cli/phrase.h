@@ -28,6 +28,10 @@ struct phrase phrase_failure(const struct provlink_failure *failure);
 /* The name by which the caller would ask for a provider: "db" or "user1@db". */
 struct phrase phrase_provider(const char *authorities, uint32_t flags, uid_t uid);
 
+/* "db died: its host ...", and "db retired from ...". */
+struct phrase phrase_death(const char *name, const struct provlink_task *host);
+struct phrase phrase_retirement(const char *name, const struct provlink_task *host);
+
 /* A record's provider, and all that the record says. */
 const char *record_authority(const struct provlink_record_entry *record);
 struct phrase phrase_record(const struct provlink_record_entry *record);

@@ -14,13 +14,24 @@
 /* Where execvp() looks if there is no PATH. */
 #define DEFAULT_PATH "/bin:/usr/bin"
 
-static int report(const char *name, int error)
+/* How much of a script the kernel reads to find its interpreter. */
+#define SCRIPT_HEAD_SIZE 256
+
+struct search {
+	char interpreter[SCRIPT_HEAD_SIZE];	/* empty, unless that is what cannot be run */
+};
+
+static int report(const char *name, const char *interpreter, int error)
 {
-	cli_error("cannot run \"%s\": %s", name, strerror(error));
+	if (*interpreter)
+		cli_error("cannot run \"%s\": its interpreter \"%s\": %s", name, interpreter,
+			  strerror(error));
+	else
+		cli_error("cannot run \"%s\": %s", name, strerror(error));
 	return error == ENOENT ? CLI_NOT_FOUND : CLI_CANNOT_RUN;
 }
 
-/* Returns 0 or an errno. */
+/* The checks return 0 or an errno. */
 static int check_file(const char *path)
 {
 	struct stat status;
@@ -30,7 +41,31 @@ static int check_file(const char *path)
 	return S_ISREG(status.st_mode) ? 0 : EACCES;
 }
 
-static int search_path(const char *name)
+static int check_program(const char *path, struct search *search)
+{
+	char head[SCRIPT_HEAD_SIZE] = {}, *interpreter;
+	int error = check_file(path), fd;
+	bool script;
+
+	if (error)
+		return error;
+	fd = open(path, O_RDONLY | O_CLOEXEC);
+	if (fd < 0)
+		return 0;	/* A program need not be readable. */
+	script = read(fd, head, sizeof(head) - 1) > 2 && !strncmp(head, "#!", 2);
+	close(fd);
+	if (!script)
+		return 0;
+
+	interpreter = head + 2 + strspn(head + 2, " \t");
+	interpreter[strcspn(interpreter, " \t\n")] = '\0';
+	error = *interpreter ? check_file(interpreter) : 0;
+	if (error)
+		snprintf(search->interpreter, sizeof(search->interpreter), "%s", interpreter);
+	return error;
+}
+
+static int search_path(const char *name, struct search *search)
 {
 	const char *directory = getenv("PATH") ?: DEFAULT_PATH;
 	int result = ENOENT;
@@ -42,7 +77,7 @@ static int search_path(const char *name)
 		/* An empty entry is the current directory. */
 		if (snprintf(path, sizeof(path), "%.*s%s%s", length, directory, length ? "/" : "",
 			     name) < PATH_MAX)
-			error = check_file(path);
+			error = check_program(path, search);
 		if (!error)
 			return 0;
 		if (error == EACCES)
@@ -54,13 +89,15 @@ static int search_path(const char *name)
 
 int program_check(const char *name)
 {
-	int error = !*name || strchr(name, '/') ? check_file(name) : search_path(name);
+	bool is_path = !*name || strchr(name, '/');
+	struct search search = {};
+	int error = is_path ? check_program(name, &search) : search_path(name, &search);
 
-	return error ? report(name, error) : CLI_SUCCESS;
+	return error ? report(name, search.interpreter, error) : CLI_SUCCESS;
 }
 
 int program_become(char **argv)
 {
 	execvp(argv[0], argv);
-	return report(argv[0], errno);
+	return report(argv[0], "", errno);
 }

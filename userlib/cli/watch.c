@@ -9,10 +9,9 @@
 static bool report(const char *name, const struct provlink_event *event)
 {
 	if (event->type == PROVLINK_EVENT_DIED)
-		cli_print("%s died: its host %s %s", name, phrase_process(&event->host).text,
-			  phrase_end(&event->host).text);
+		cli_print("%s", phrase_death(name, &event->host).text);
 	else if (event->type == PROVLINK_EVENT_RETIRED)
-		cli_print("%s retired from %s", name, phrase_process(&event->host).text);
+		cli_print("%s", phrase_retirement(name, &event->host).text);
 	else
 		return false;
 	return true;
