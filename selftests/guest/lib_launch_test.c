@@ -4,11 +4,14 @@
 
 static void declare(const char *authorities, uint32_t flags)
 {
+	const struct provlink_principal all = { PROVLINK_PRINCIPAL_EVERYONE, PROVLINK_ACCESS_READ };
 	const struct provlink_declaration declaration = {
 		.authorities = authorities,
 		.label = "shared",
 		.flags = flags,
 		.uid = ROOT,
+		.rules = &(struct provlink_access_rule){ "", &all, 1 },
+		.nr_rules = 1,
 		.publish_timeout_ns = 3600 * SECOND,
 		.wait_timeout_ns = 3600 * SECOND,
 	};

@@ -13,7 +13,6 @@
 
 struct attempt {
 	struct provlink *link;
-	const char *spelling;
 	struct provlink_name name;
 	enum provlink_ref kind;
 	const struct provlink_acquire_options *options;
@@ -22,9 +21,10 @@ struct attempt {
 	struct cached *result;
 };
 
-int acquire_prepare(enum provlink_ref kind, const struct provlink_acquire_options **options)
+static const struct provlink_acquire_options defaults;
+
+int acquire_prepare(const struct provlink_acquire_options **options)
 {
-	static const struct provlink_acquire_options defaults;
 	const struct provlink_acquire_options *given = *options;
 
 	if (!given)
@@ -34,7 +34,7 @@ int acquire_prepare(enum provlink_ref kind, const struct provlink_acquire_option
 		return -EINVAL;
 	else if (given->failure)
 		memset(given->failure, 0, sizeof(*given->failure));
-	return kind < PROVLINK_REF_KINDS ? 0 : -EINVAL;
+	return 0;
 }
 
 static struct cached *find_or_add(struct attempt *attempt, uint64_t id)
@@ -140,32 +140,36 @@ static int ask_driver(struct attempt *attempt)
 	}
 }
 
-static int acquire_afresh(struct attempt *attempt, struct provlink_connection **connection)
+/* Out of line, to keep its stack frame off the cached path. */
+static __attribute__((noinline))
+int acquire_afresh(struct provlink *link, const char *name, enum provlink_ref kind,
+		   const struct provlink_acquire_options *options,
+		   struct provlink_connection **connection)
 {
-	struct provlink *link = attempt->link;
-	int ret = name_of(attempt->spelling, &attempt->name);
+	struct attempt attempt = { .link = link, .kind = kind, .options = options };
+	int ret = name_of(name, &attempt.name);
 
 	if (ret)
 		return ret;
 	link_lock();
 	cache_sweep(link);
 	do {
-		if (!attempt->spare)
-			attempt->spare = calloc(1, sizeof(*attempt->spare));
-		ret = attempt->spare ? ask_driver(attempt) : -ENOMEM;
+		if (!attempt.spare)
+			attempt.spare = calloc(1, sizeof(*attempt.spare));
+		ret = attempt.spare ? ask_driver(&attempt) : -ENOMEM;
 	} while (ret == -EAGAIN);
 	if (!ret)
-		cache_set_name(&link->cache, attempt->result, attempt->spelling);
+		cache_set_name(&link->cache, attempt.result, name);
 	if (ret >= 0)
-		*connection = cached_ticket(attempt->result);
+		*connection = cached_ticket(attempt.result);
 	link_unlock();
-	free(attempt->spare);
+	free(attempt.spare);
 	return ret;
 }
 
 /* Whatever is in doubt is left to the driver. */
-static struct cached *acquire_cached(struct provlink *link, const char *name,
-				     enum provlink_ref kind)
+static inline __attribute__((always_inline))
+struct cached *acquire_cached(struct provlink *link, const char *name, enum provlink_ref kind)
 {
 	struct cached *cached = cache_find_name(&link->cache, name);
 
@@ -178,32 +182,32 @@ static struct cached *acquire_cached(struct provlink *link, const char *name,
 	return cached;
 }
 
-int provlink_acquire_with(struct provlink *link, const char *name, enum provlink_ref kind,
-			  const struct provlink_acquire_options *options,
-			  struct provlink_connection **connection)
+static inline __attribute__((always_inline))
+int acquire(struct provlink *link, const char *name, enum provlink_ref kind,
+	    const struct provlink_acquire_options *options, struct provlink_connection **connection)
 {
-	int ret = link_check(link) ?: acquire_prepare(kind, &options);
+	int ret = link_check(link);
 	struct cached *cached;
 
-	if (ret || !name || !connection)
+	if (ret || !name || !connection || kind >= PROVLINK_REF_KINDS)
 		return ret ?: -EINVAL;
 	link_lock();
 	cached = acquire_cached(link, name, kind);
 	if (cached)
 		*connection = cached_ticket(cached);
 	link_unlock();
-	if (cached)
-		return 0;
-	return acquire_afresh(&(struct attempt){
-		.link = link,
-		.spelling = name,
-		.kind = kind,
-		.options = options,
-	}, connection);
+	return cached ? 0 : acquire_afresh(link, name, kind, options, connection);
+}
+
+int provlink_acquire_with(struct provlink *link, const char *name, enum provlink_ref kind,
+			  const struct provlink_acquire_options *options,
+			  struct provlink_connection **connection)
+{
+	return acquire_prepare(&options) ?: acquire(link, name, kind, options, connection);
 }
 
 int provlink_acquire(struct provlink *link, const char *authority, enum provlink_ref kind,
 		     struct provlink_connection **connection)
 {
-	return provlink_acquire_with(link, authority, kind, NULL, connection);
+	return acquire(link, authority, kind, &defaults, connection);
 }

@@ -4,7 +4,7 @@
 
 #include <provlink/connection.h>
 
-/* Checks an acquire's arguments, clears its failure, and puts the defaults for NULL. */
-int acquire_prepare(enum provlink_ref kind, const struct provlink_acquire_options **options);
+/* Checks an acquire's options, clears its failure, and puts the defaults for NULL. */
+int acquire_prepare(const struct provlink_acquire_options **options);
 
 #endif /* LIB_ACQUIRE_H */

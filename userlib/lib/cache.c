@@ -1,16 +1,8 @@
 // SPDX-License-Identifier: MIT
 /* Finding cached connections by ticket, id and name. */
 #include <stdlib.h>
-#include <string.h>
 
 #include "cache.h"
-
-struct alias {
-	struct table_node node;
-	struct cached *cached;
-	struct alias *next;
-	char name[];
-};
 
 void cache_init(struct cache *cache)
 {
@@ -49,6 +41,7 @@ void cache_add(struct cache *cache, struct cached *cached, uint64_t id)
 
 void cache_forget(struct cache *cache, struct cached *cached)
 {
+	memset(cache->recent, 0, sizeof(cache->recent));
 	while (cached->aliases) {
 		struct alias *alias = cached->aliases;
 
@@ -68,7 +61,7 @@ static uint64_t mix(uint64_t hash, uint64_t word)
 	return hash ^ hash >> 32;
 }
 
-/* A word at a time, since this is most of what a nested acquire costs. */
+/* A word at a time, so that long names stay cheap. */
 static uint64_t hash_name(const char *name)
 {
 	size_t length = strlen(name);
@@ -87,7 +80,7 @@ static uint64_t hash_name(const char *name)
 	return mix(hash, word);
 }
 
-static struct alias *find_alias(const struct cache *cache, const char *name)
+struct alias *cache_find_alias(const struct cache *cache, const char *name)
 {
 	uint64_t hash = hash_name(name);
 	struct table_node *node = table_find(&cache->aliases, hash);
@@ -97,16 +90,9 @@ static struct alias *find_alias(const struct cache *cache, const char *name)
 	return owner_of(node, struct alias, node);
 }
 
-struct cached *cache_find_name(const struct cache *cache, const char *name)
-{
-	struct alias *alias = find_alias(cache, name);
-
-	return alias ? alias->cached : NULL;
-}
-
 void cache_set_name(struct cache *cache, struct cached *cached, const char *name)
 {
-	struct alias *alias = find_alias(cache, name);
+	struct alias *alias = cache_find_alias(cache, name);
 
 	if (alias) {
 		struct alias **at = &alias->cached->aliases;

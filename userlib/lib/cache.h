@@ -9,6 +9,8 @@
 #ifndef LIB_CACHE_H
 #define LIB_CACHE_H
 
+#include <string.h>
+
 #include <provlink/provider.h>
 
 #include "link.h"
@@ -31,6 +33,14 @@ struct cached {
 	struct provlink_provider *provider;	/* a local one, unless another handle hosts it */
 };
 
+/* A name, as the program spelled it, that has led to a connection. */
+struct alias {
+	struct table_node node;
+	struct cached *cached;
+	struct alias *next;
+	char name[];
+};
+
 void cache_init(struct cache *cache);
 void cache_destroy(struct cache *cache);
 
@@ -42,7 +52,19 @@ void cache_forget(struct cache *cache, struct cached *cached);
 
 /* Makes @name lead to @cached, if there is memory for that. */
 void cache_set_name(struct cache *cache, struct cached *cached, const char *name);
-struct cached *cache_find_name(const struct cache *cache, const char *name);
+struct alias *cache_find_alias(const struct cache *cache, const char *name);
+
+/* A program mostly passes the same string again, which then need not be hashed. */
+static inline struct cached *cache_find_name(struct cache *cache, const char *name)
+{
+	uintptr_t address = (uintptr_t)name;
+	struct alias **guess = &cache->recent[(address ^ address >> 4) % RECENT_NAMES];
+
+	if (*guess && !strcmp((*guess)->name, name))
+		return (*guess)->cached;
+	*guess = cache_find_alias(cache, name);
+	return *guess ? (*guess)->cached : NULL;
+}
 
 static inline struct cached *cache_find_id(const struct cache *cache, uint64_t id)
 {

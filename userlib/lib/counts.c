@@ -61,7 +61,7 @@ static int undo(struct provlink *link, struct cached *cached, enum provlink_ref 
 	return state_error(state);
 }
 
-static int take_first(struct provlink *link, struct cached *cached, enum provlink_ref kind)
+int cached_take_first(struct provlink *link, struct cached *cached, enum provlink_ref kind)
 {
 	int32_t delta[PROVLINK_REF_KINDS] = {};
 	bool pending = !cached_is_held(cached);
@@ -80,16 +80,6 @@ static int take_first(struct provlink *link, struct cached *cached, enum provlin
 		return undo(link, cached, kind, state);
 	list_remove(&cached->pending);
 	cached->count[kind] = 1;
-	return 0;
-}
-
-int cached_take(struct provlink *link, struct cached *cached, enum provlink_ref kind)
-{
-	if (!cached->count[kind] && !cached_is_local(cached))
-		return take_first(link, cached, kind);
-	if (cached->count[kind] == PROVLINK_COUNT_MAX)
-		return -ERANGE;
-	cached->count[kind]++;
 	return 0;
 }
 

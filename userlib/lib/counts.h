@@ -24,8 +24,18 @@ void cached_set_state(struct provlink *link, struct cached *cached,
 /* Brings the state of a remote connection up to date. */
 int cached_refresh(struct provlink *link, struct cached *cached);
 
+int cached_take_first(struct provlink *link, struct cached *cached, enum provlink_ref kind);
+
 /* Adds a reference. On failure, a connection that was not held may be forgotten. */
-int cached_take(struct provlink *link, struct cached *cached, enum provlink_ref kind);
+static inline int cached_take(struct provlink *link, struct cached *cached, enum provlink_ref kind)
+{
+	if (!cached->count[kind] && !cached_is_local(cached))
+		return cached_take_first(link, cached, kind);
+	if (cached->count[kind] == PROVLINK_COUNT_MAX)
+		return -ERANGE;
+	cached->count[kind]++;
+	return 0;
+}
 
 /*
  * Adds the reference that the driver has just given. Returns -EAGAIN, with none

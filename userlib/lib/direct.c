@@ -45,7 +45,7 @@ int provlink_direct_acquire(struct provlink_direct *direct, const char *name,
 			    enum provlink_ref kind, const struct provlink_acquire_options *options,
 			    struct provlink_link_state *state)
 {
-	int ret = direct && state ? acquire_prepare(kind, &options) : -EINVAL;
+	int ret = direct && state ? acquire_prepare(&options) : -EINVAL;
 	struct provlink_name parsed;
 
 	ret = ret ?: name_of(name, &parsed);

@@ -56,9 +56,10 @@ static int check_authorities(const char *authorities)
 	for (const char *at = authorities; at; at = next_authority(at)) {
 		size_t length = strspn(at, AUTHORITY_CHARACTERS);
 
-		if (!length || length > PROVLINK_AUTHORITY_MAX || length != strcspn(at, ";") ||
-		    ++count > PROVLINK_AUTHORITIES_MAX)
+		if (!length || length != strcspn(at, ";"))
 			return -EINVAL;
+		if (length > PROVLINK_AUTHORITY_MAX || ++count > PROVLINK_AUTHORITIES_MAX)
+			return -EMSGSIZE;
 	}
 	return 0;
 }
@@ -121,7 +122,7 @@ static int claim(struct provlink *link, struct registration *registration)
 static void unclaim(struct provlink *link, struct registration *registration)
 {
 	registration->installer = NULL;
-	pthread_cond_broadcast(&link->changed);
+	condition_announce(&link->changed);
 }
 
 static void give_up(struct provlink *link, const struct registration *registration,

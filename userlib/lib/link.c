@@ -5,7 +5,7 @@
 #include "link.h"
 
 /* Stands in until the first open, so that every function has a lock to take. */
-static struct process unopened = { .lock = PTHREAD_MUTEX_INITIALIZER };
+static struct process unopened;
 
 struct process *this_process = &unopened;
 

@@ -10,20 +10,23 @@
 
 #include <errno.h>
 #include <pthread.h>
-#include <stdatomic.h>
 
 #include <provlink/serve.h>
 
+#include "lock.h"
 #include "table.h"
 
 /* Payload buffers come in powers of two, from 4 KiB to PROVLINK_PAYLOAD_MAX. */
 #define BUFFER_MIN		4096
 #define BUFFER_CLASSES		9
 
+#define RECENT_NAMES		16
+
 struct cache {
 	struct table by_ticket;
 	struct table by_id;
 	struct table aliases;
+	struct alias *recent[RECENT_NAMES];	/* guesses, by the address of the name */
 	struct list pending;		/* connections that only linger */
 	bool retain;			/* the retain time is not zero */
 };
@@ -57,7 +60,7 @@ struct provlink {
 	const atomic_uint *epochs;
 	uint64_t serial;		/* no earlier handle had it, before a fork either */
 	unsigned long opens;
-	pthread_cond_t changed;		/* a callback, an install or a pool has ended */
+	struct condition changed;	/* a callback, an install or a pool has ended */
 	struct cache cache;
 	struct buffers buffers;
 	struct pool pool;
@@ -74,28 +77,28 @@ struct provlink {
 
 /* It lives in a page that fork() wipes: a child has no handle and an open lock. */
 struct process {
-	pthread_mutex_t lock;
+	struct lock lock;
 	struct provlink *_Atomic link;
 	uint64_t serial;		/* that of its first handle; no ancestor has it */
 };
 
-extern struct process *this_process;
+extern struct process *this_process __attribute__((visibility("hidden")));
 
 /* Returns the process's handle, or NULL. */
 static inline struct provlink *link_lock(void)
 {
-	pthread_mutex_lock(&this_process->lock);
+	lock_take(&this_process->lock);
 	return this_process->link;
 }
 
 static inline void link_unlock(void)
 {
-	pthread_mutex_unlock(&this_process->lock);
+	lock_give(&this_process->lock);
 }
 
 static inline void link_wait(struct provlink *link)
 {
-	pthread_cond_wait(&link->changed, &this_process->lock);
+	condition_wait(&link->changed, &this_process->lock);
 }
 
 static inline int link_check(const struct provlink *link)

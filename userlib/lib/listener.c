@@ -179,7 +179,7 @@ static void call_each(struct provlink *link, uint64_t key, const struct provlink
 		link_lock();
 		innermost = callback.outer;
 		unref(listener);
-		pthread_cond_broadcast(&link->changed);
+		condition_announce(&link->changed);
 		listener = oldest_after(link, key, serial);
 	}
 }

@@ -49,7 +49,6 @@ static int make_link(void)
 	link->serial = ++links_made;
 	if (!this_process->serial)
 		this_process->serial = link->serial;
-	pthread_cond_init(&link->changed, NULL);
 	cache_init(&link->cache);
 	table_init(&link->listeners);
 	table_init(&link->published);
@@ -88,7 +87,6 @@ static void free_link(struct provlink *link)
 	registrations_destroy(link);
 	buffers_destroy(&link->buffers);
 	munmap((void *)link->epochs, EPOCHS_SIZE);
-	pthread_cond_destroy(&link->changed);
 	free(link);
 }
 

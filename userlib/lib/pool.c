@@ -112,7 +112,7 @@ static void end(struct provlink *link)
 	pool->nr_threads = 0;
 	pool->stop = false;
 	pool->mode = POOL_NONE;
-	pthread_cond_broadcast(&link->changed);
+	condition_announce(&link->changed);
 }
 
 int provlink_serve(struct provlink *link, unsigned int max_threads)

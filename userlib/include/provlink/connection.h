@@ -47,8 +47,8 @@ struct provlink_acquire_options {
  * @kind: with PROVLINK_STABLE, the provider's death kills this process.
  * @connection: gets the connection, which never leads to a dead provider.
  *
- * Return: 0, or -ENOENT, -EACCES, -EINVAL, -ESHUTDOWN, -ERANGE, -EDQUOT; and for
- * a launch -ENXIO, -ESRCH, -EHOSTDOWN, -EDEADLK, -ETIMEDOUT, -EINTR.
+ * Return: 0, or -ENOENT, -EACCES, -EINVAL, -EMSGSIZE, -ESHUTDOWN, -ERANGE, -EDQUOT;
+ * and for a launch -ENXIO, -ESRCH, -EHOSTDOWN, -EDEADLK, -ETIMEDOUT, -EINTR.
  */
 int provlink_acquire(struct provlink *link, const char *authority, enum provlink_ref kind,
 		     struct provlink_connection **connection);

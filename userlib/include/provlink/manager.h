@@ -32,7 +32,7 @@ struct provlink_access_rule {
  * @label: providers with one label and one user share a host.
  * @flags: a mask of &enum provlink_provider_flags.
  * @uid: the user that it runs as. Ignored in user scope.
- * @rules: they count if it is exported.
+ * @rules: they count if it is exported. With none, other users have no access.
  * @nr_rules: their number.
  * @publish_timeout_ns: how long a host has to publish it; zero for 10 s.
  * @wait_timeout_ns: how long a client waits for it; zero for 20 s.

@@ -72,7 +72,7 @@ int provlink_publish_all(struct provlink *link, const struct provlink_provider_i
  * it is multiprocess and this process runs as its user, acquiring it makes a copy
  * here, which lasts as long as the handle.
  *
- * Return: 0, or -EEXIST if an authority is registered, -EINVAL.
+ * Return: 0, or -EEXIST if an authority is registered, -EINVAL, -EMSGSIZE.
  */
 int provlink_register(struct provlink *link, const struct provlink_provider_info *info);
 
