@@ -178,6 +178,7 @@ int provlink_ioctl_dismiss(const struct provlink_ioctl *ioctl)
 	err = provlink_lock_manager(ioctl->handle);
 	if (err)
 		return err;
+	provlink_launchers_prune();
 	launcher = provlink_launcher_find(cmd->host);
 	if (!launcher)
 		err = -ESTALE;

@@ -137,6 +137,15 @@ void provlink_connection_time_out(struct provlink_connection *connection)
 	tell(connection, PROVLINK_NEWS_OUTCOME);
 }
 
+/* The client pays for a watch while it is connected, and the host for being slow to read. */
+static void detach_watch(struct provlink_watch *watch, struct provlink_handle *host)
+{
+	provlink_uncharge(watch->connection->handle->user, PROVLINK_WATCHES, 1);
+	host->nr_unread_watches++;
+	watch->connection->watch = NULL;
+	watch->connection = NULL;
+}
+
 /* Its counts have reached zero. */
 void provlink_connection_end(struct provlink_connection *connection)
 {
@@ -146,7 +155,7 @@ void provlink_connection_end(struct provlink_connection *connection)
 	if (!connection->timed_out)
 		leave_provider(connection);
 	if (watch) {
-		watch->connection = NULL;
+		detach_watch(watch, connection->provider->handle);
 		provlink_event_queue(connection->provider->handle, &watch->event);
 	}
 	if (connection->news)
@@ -184,9 +193,12 @@ void provlink_connections_tell_ending(struct provlink_provider *provider)
 int provlink_watch_begin(struct provlink_watch *watch, struct provlink_connection *connection)
 {
 	struct provlink_handle *host = connection->provider->handle;
-	int err = provlink_charge(host->user, PROVLINK_WATCHES, 1);
+	int err;
 
 	provlink_assert_locked();
+	if (host->nr_unread_watches >= READ_ONCE(provlink_limits[PROVLINK_WATCHES]))
+		return -EDQUOT;
+	err = provlink_charge(connection->handle->user, PROVLINK_WATCHES, 1);
 	if (err)
 		return err;
 	provlink_event_init(&watch->event, PROVLINK_FROM_WATCH);
@@ -202,9 +214,9 @@ void provlink_watch_end(struct provlink_watch *watch, struct provlink_handle *ho
 {
 	provlink_assert_locked();
 	if (watch->connection)
-		watch->connection->watch = NULL;
+		detach_watch(watch, host);
+	host->nr_unread_watches--;
 	list_del(&watch->link);
-	provlink_uncharge(host->user, PROVLINK_WATCHES, 1);
 	kfree(watch);
 }
 

@@ -26,30 +26,33 @@ static inline bool provlink_counts_empty(const struct provlink_counts *counts)
 		 counts->held[PROVLINK_EXTERNAL]);
 }
 
+static inline void provlink_count_add(struct provlink_counts *counts, enum provlink_ref kind,
+				      s32 delta, unsigned int rules)
+{
+	counts->held[kind] += delta;
+	if (delta > 0 || rules & PROVLINK_COUNT_UNDO)
+		counts->total[kind] += delta;
+}
+
 /* Apply all of @delta, or none. @rules is a mask of &enum provlink_count_rules. */
 static inline int provlink_counts_apply(struct provlink_counts *counts,
 					const s32 delta[PROVLINK_REF_KINDS], unsigned int rules)
 {
-	u32 held[PROVLINK_REF_KINDS], any = 0;
-	unsigned int kind;
-
 	/* A sum below zero wraps to one above the limit. */
-	for (kind = 0; kind < PROVLINK_REF_KINDS; kind++) {
-		held[kind] = counts->held[kind] + (u32)delta[kind];
-		any |= held[kind];
-	}
+	u32 unstable = counts->held[PROVLINK_UNSTABLE] + (u32)delta[PROVLINK_UNSTABLE];
+	u32 any = unstable | (counts->held[PROVLINK_STABLE] + (u32)delta[PROVLINK_STABLE]) |
+		  (counts->held[PROVLINK_EXTERNAL] + (u32)delta[PROVLINK_EXTERNAL]);
+
 	if (any > PROVLINK_COUNT_MAX || (!any && !(rules & PROVLINK_COUNT_MAY_END)))
 		return -ERANGE;
-	if (rules & PROVLINK_COUNT_LINGER && !held[PROVLINK_UNSTABLE])
+	if (rules & PROVLINK_COUNT_LINGER && !unstable)
 		return -ERANGE;
 	if (rules & PROVLINK_COUNT_NO_NEW_STABLE && delta[PROVLINK_STABLE] > 0)
 		return -ESHUTDOWN;
 
-	for (kind = 0; kind < PROVLINK_REF_KINDS; kind++) {
-		counts->held[kind] = held[kind];
-		if (delta[kind] > 0 || rules & PROVLINK_COUNT_UNDO)
-			counts->total[kind] += delta[kind];
-	}
+	provlink_count_add(counts, PROVLINK_UNSTABLE, delta[PROVLINK_UNSTABLE], rules);
+	provlink_count_add(counts, PROVLINK_STABLE, delta[PROVLINK_STABLE], rules);
+	provlink_count_add(counts, PROVLINK_EXTERNAL, delta[PROVLINK_EXTERNAL], rules);
 	return 0;
 }
 

@@ -76,6 +76,7 @@ struct provlink_handle {
 	struct rb_root connections_by_provider;
 	struct rb_root observers;
 	struct list_head watches;
+	unsigned int nr_unread_watches;
 	struct list_head drains;
 	struct list_head monitor_link;
 	struct provlink_caller monitor;

@@ -6,118 +6,120 @@
 
 #include "ioctl.h"
 
-union provlink_command {
-	struct provlink_ioc_version version;
-	struct provlink_ioc_configure configure;
-	struct provlink_ioc_publish publish;
-	struct provlink_ioc_retire retire;
-	struct provlink_ioc_acquire acquire;
-	struct provlink_ioc_ref ref;
-	struct provlink_ioc_release release;
-	struct provlink_ioc_ping ping;
-	struct provlink_ioc_call call;
-	struct provlink_ioc_cancel cancel;
-	struct provlink_ioc_serve serve;
-	struct provlink_ioc_fetch fetch;
-	struct provlink_ioc_inquire inquire;
-	struct provlink_ioc_report report;
-	struct provlink_ioc_grant grant;
-	struct provlink_ioc_observe observe;
-	struct provlink_ioc_unobserve unobserve;
-	struct provlink_ioc_notify notify;
-	struct provlink_ioc_event event;
-	struct provlink_ioc_records records;
-	struct provlink_ioc_snapshot snapshot;
-	struct provlink_ioc_declare declare;
-	struct provlink_ioc_withdraw withdraw;
-	struct provlink_ioc_assign assign;
-	struct provlink_ioc_fail fail;
-	struct provlink_ioc_dismiss dismiss;
-	struct provlink_ioc_reset reset;
-};
+typedef int ioctl_runner(struct provlink_handle *handle, void __user *from);
 
-struct ioctl_entry {
-	int (*handler)(const struct provlink_ioctl *ioctl);
-	u16 size;
-	bool acts_then_writes;
-};
-
-/* Naming the last field proves that the struct ends in no padding. */
-#define IOCTL(number, name, type, last, writes)						\
-	[_IOC_NR(PROVLINK_IOC_##number)] = {						\
-		.handler = provlink_ioctl_##name,					\
-		.size = sizeof(struct provlink_ioc_##type) +				\
-			BUILD_BUG_ON_ZERO(sizeof(struct provlink_ioc_##type) !=		\
-					  offsetofend(struct provlink_ioc_##type, last)),	\
-		.acts_then_writes = writes,						\
-	}
-
-static const struct ioctl_entry ioctls[] = {
-	IOCTL(VERSION, version, version, reserved, false),
-	IOCTL(CONFIGURE, configure, configure, retain_ns, false),
-	IOCTL(PUBLISH, publish, publish, publications, false),
-	IOCTL(RETIRE, retire, retire, nr_holders, false),
-	IOCTL(ACQUIRE, acquire, acquire, link, true),
-	IOCTL(REF, ref, ref, reserved, false),
-	IOCTL(RELEASE, release, release, connection, false),
-	IOCTL(PING, ping, ping, link, false),
-	IOCTL(CALL, call, call, reply, true),
-	IOCTL(CANCEL, cancel, cancel, cancel, false),
-	IOCTL(SERVE, serve, serve, reserved, true),
-	IOCTL(FETCH, fetch, fetch, to, false),
-	IOCTL(INQUIRE, inquire, inquire, path, false),
-	IOCTL(REPORT, report, report, connection, false),
-	IOCTL(GRANT, grant, grant, access, false),
-	IOCTL(REVOKE, revoke, grant, access, false),
-	IOCTL(OBSERVE, observe, observe, observer, false),
-	IOCTL(UNOBSERVE, unobserve, unobserve, observer, false),
-	IOCTL(NOTIFY, notify, notify, path, false),
-	IOCTL(EVENT, event, event, to, false),
-	IOCTL(RECORDS, records, records, to, false),
-	IOCTL(SNAPSHOT, snapshot, snapshot, to, false),
-	IOCTL(DECLARE, declare, declare, not_responding_ns, false),
-	IOCTL(WITHDRAW, withdraw, withdraw, authority, false),
-	IOCTL(ASSIGN, assign, assign, cookie, false),
-	IOCTL(FAIL, fail, fail, detail, false),
-	IOCTL(DISMISS, dismiss, dismiss, host, false),
-	IOCTL(RESET, reset, reset, name, false),
-};
-
-static int check_handle(const struct provlink_handle *handle)
+static int copy_resized(const struct provlink_ioctl *ioctl, size_t known, u32 size)
 {
-	if (!provlink_handle_is_mine(handle))
-		return -EACCES;
-	if (unlikely(provlink_process_marked(handle->process)))
-		provlink_settle();
-	return READ_ONCE(handle->ended) ? -EBADF : 0;
+	if (size < known)
+		return -EINVAL;
+	if (size > PAGE_SIZE)
+		return -E2BIG;
+	return copy_struct_from_user(ioctl->cmd, known, ioctl->from, size);
 }
 
-static int copy_command(const struct provlink_ioctl *ioctl, const struct ioctl_entry *entry)
+/* Inline, because a copy of constant size needs no check of its bounds at run time. */
+static __always_inline int copy_command(const struct provlink_ioctl *ioctl, size_t known,
+					bool acts_then_writes)
 {
 	u32 __user *user_size = ioctl->from;
 	u32 size;
 
 	if (get_user(size, user_size))
 		return -EFAULT;
-	if (size < entry->size)
-		return -EINVAL;
-	if (size > PAGE_SIZE)
-		return -E2BIG;
 	/* Refuse a struct that cannot take the result before acting on it, not after. */
-	if (entry->acts_then_writes && put_user(size, user_size))
+	if (acts_then_writes && put_user(size, user_size))
 		return -EFAULT;
-	return copy_struct_from_user(ioctl->cmd, entry->size, ioctl->from, size);
+	if (unlikely(size != known))
+		return copy_resized(ioctl, known, size);
+	return copy_from_user(ioctl->cmd, ioctl->from, known) ? -EFAULT : 0;
 }
+
+/* Naming the last field proves that the struct ends in no padding. */
+#define DEFINE_IOCTL(name, type, last, acts_then_writes)				\
+	static int run_##name(struct provlink_handle *handle, void __user *from)	\
+	{										\
+		struct provlink_ioc_##type cmd;						\
+		const struct provlink_ioctl ioctl = { handle, &cmd, from };		\
+											\
+		return copy_command(&ioctl, sizeof(cmd), acts_then_writes) ?:		\
+		       provlink_ioctl_##name(&ioctl);					\
+	}										\
+	static_assert(sizeof(struct provlink_ioc_##type) ==				\
+		      offsetofend(struct provlink_ioc_##type, last))
+
+DEFINE_IOCTL(version, version, reserved, false);
+DEFINE_IOCTL(configure, configure, retain_ns, false);
+DEFINE_IOCTL(publish, publish, publications, false);
+DEFINE_IOCTL(retire, retire, nr_holders, false);
+DEFINE_IOCTL(acquire, acquire, link, true);
+DEFINE_IOCTL(ref, ref, reserved, false);
+DEFINE_IOCTL(release, release, connection, false);
+DEFINE_IOCTL(ping, ping, link, false);
+DEFINE_IOCTL(call, call, reply, true);
+DEFINE_IOCTL(cancel, cancel, cancel, false);
+DEFINE_IOCTL(serve, serve, reserved, true);
+DEFINE_IOCTL(fetch, fetch, to, false);
+DEFINE_IOCTL(inquire, inquire, path, false);
+DEFINE_IOCTL(report, report, connection, false);
+DEFINE_IOCTL(grant, grant, access, false);
+DEFINE_IOCTL(revoke, grant, access, false);
+DEFINE_IOCTL(observe, observe, observer, false);
+DEFINE_IOCTL(unobserve, unobserve, observer, false);
+DEFINE_IOCTL(notify, notify, path, false);
+DEFINE_IOCTL(event, event, to, false);
+DEFINE_IOCTL(records, records, to, false);
+DEFINE_IOCTL(snapshot, snapshot, to, false);
+DEFINE_IOCTL(declare, declare, not_responding_ns, false);
+DEFINE_IOCTL(withdraw, withdraw, authority, false);
+DEFINE_IOCTL(assign, assign, cookie, false);
+DEFINE_IOCTL(fail, fail, detail, false);
+DEFINE_IOCTL(dismiss, dismiss, host, false);
+DEFINE_IOCTL(reset, reset, name, false);
+
+static ioctl_runner *const ioctls[] = {
+	[_IOC_NR(PROVLINK_IOC_VERSION)] = run_version,
+	[_IOC_NR(PROVLINK_IOC_CONFIGURE)] = run_configure,
+	[_IOC_NR(PROVLINK_IOC_PUBLISH)] = run_publish,
+	[_IOC_NR(PROVLINK_IOC_RETIRE)] = run_retire,
+	[_IOC_NR(PROVLINK_IOC_ACQUIRE)] = run_acquire,
+	[_IOC_NR(PROVLINK_IOC_REF)] = run_ref,
+	[_IOC_NR(PROVLINK_IOC_RELEASE)] = run_release,
+	[_IOC_NR(PROVLINK_IOC_PING)] = run_ping,
+	[_IOC_NR(PROVLINK_IOC_CALL)] = run_call,
+	[_IOC_NR(PROVLINK_IOC_CANCEL)] = run_cancel,
+	[_IOC_NR(PROVLINK_IOC_SERVE)] = run_serve,
+	[_IOC_NR(PROVLINK_IOC_FETCH)] = run_fetch,
+	[_IOC_NR(PROVLINK_IOC_INQUIRE)] = run_inquire,
+	[_IOC_NR(PROVLINK_IOC_REPORT)] = run_report,
+	[_IOC_NR(PROVLINK_IOC_GRANT)] = run_grant,
+	[_IOC_NR(PROVLINK_IOC_REVOKE)] = run_revoke,
+	[_IOC_NR(PROVLINK_IOC_OBSERVE)] = run_observe,
+	[_IOC_NR(PROVLINK_IOC_UNOBSERVE)] = run_unobserve,
+	[_IOC_NR(PROVLINK_IOC_NOTIFY)] = run_notify,
+	[_IOC_NR(PROVLINK_IOC_EVENT)] = run_event,
+	[_IOC_NR(PROVLINK_IOC_RECORDS)] = run_records,
+	[_IOC_NR(PROVLINK_IOC_SNAPSHOT)] = run_snapshot,
+	[_IOC_NR(PROVLINK_IOC_DECLARE)] = run_declare,
+	[_IOC_NR(PROVLINK_IOC_WITHDRAW)] = run_withdraw,
+	[_IOC_NR(PROVLINK_IOC_ASSIGN)] = run_assign,
+	[_IOC_NR(PROVLINK_IOC_FAIL)] = run_fail,
+	[_IOC_NR(PROVLINK_IOC_DISMISS)] = run_dismiss,
+	[_IOC_NR(PROVLINK_IOC_RESET)] = run_reset,
+};
 
 long provlink_dispatch(struct file *file, unsigned int number, unsigned long argument)
 {
-	union provlink_command command;
-	struct provlink_ioctl ioctl = { file->private_data, &command, (void __user *)argument };
+	struct provlink_handle *handle = file->private_data;
 	unsigned int index = number - PROVLINK_IOC(0);
-	const struct ioctl_entry *entry;
 
 	if (index >= ARRAY_SIZE(ioctls))
 		return -ENOTTY;
-	entry = &ioctls[array_index_nospec(index, ARRAY_SIZE(ioctls))];
-	return check_handle(ioctl.handle) ?: copy_command(&ioctl, entry) ?: entry->handler(&ioctl);
+	if (!provlink_handle_is_mine(handle))
+		return -EACCES;
+	if (unlikely(provlink_process_marked(handle->process)))
+		provlink_settle();
+	if (READ_ONCE(handle->ended))
+		return -EBADF;
+	index = array_index_nospec(index, ARRAY_SIZE(ioctls));
+	return ioctls[index](handle, (void __user *)argument);
 }

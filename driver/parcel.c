@@ -20,10 +20,11 @@ static unsigned int spill_kib(const struct provlink_parcel *parcel)
 	return DIV_ROUND_UP(parcel->length, SZ_1K);
 }
 
-/* Fails rather than start the OOM killer, or make a host wait for the client's cgroup. */
+/* Charged to the client's cgroup. Fails rather than start the OOM killer there. */
 static void *alloc_for(const struct provlink_handle *client, size_t size)
 {
-	struct mem_cgroup *own = set_active_memcg(client->memcg);
+	struct mem_cgroup *own = set_active_memcg(provlink_handle_is_mine(client) ? NULL :
+										   client->memcg);
 	void *memory = kvmalloc(size, GFP_KERNEL_ACCOUNT | __GFP_RETRY_MAYFAIL | __GFP_NOWARN);
 
 	set_active_memcg(own);

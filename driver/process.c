@@ -109,6 +109,10 @@ static bool mark_dead(struct provlink_process *process, struct task_struct *task
 	unsigned long flags;
 	bool first;
 
+	/* Every victim's SIGKILL comes back here. Pairs with the release below. */
+	if (smp_load_acquire(&process->dead))
+		return false;
+
 	raw_spin_lock_irqsave(&marks_lock, flags);
 	first = !process->dead;
 	if (first) {
@@ -117,9 +121,9 @@ static bool mark_dead(struct provlink_process *process, struct task_struct *task
 		process->epitaph.code = code;
 		if (task && cause == PROVLINK_CAUSE_SIGNALED && code == SIGKILL)
 			process->signalled = get_task_struct(task);
-		/* Pairs with provlink_process_portray(). */
-		smp_store_release(&process->dead, true);
 		queue_mark(process);
+		/* Whoever sees this also sees the epitaph and the mark. */
+		smp_store_release(&process->dead, true);
 	}
 	raw_spin_unlock_irqrestore(&marks_lock, flags);
 	return first;

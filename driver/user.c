@@ -37,7 +37,7 @@ MODULE_PARM_DESC(max_observers, "Observers of one user");
 module_param_named(max_grants, provlink_limits[PROVLINK_GRANTS], uint, 0644);
 MODULE_PARM_DESC(max_grants, "Grants that one user has made");
 module_param_named(max_watches, provlink_limits[PROVLINK_WATCHES], uint, 0644);
-MODULE_PARM_DESC(max_watches, "Clients that one user's hosts watch");
+MODULE_PARM_DESC(max_watches, "Connections of one user that their hosts watch");
 module_param_named(max_mapped_kib, provlink_limits[PROVLINK_MAPPED_KIB], uint, 0644);
 MODULE_PARM_DESC(max_mapped_kib, "KiB of buffers that one user has mapped");
 module_param_named(max_buffered_kib, provlink_limits[PROVLINK_BUFFERED_KIB], uint, 0644);
