@@ -208,18 +208,39 @@ RULE(a_host_whose_memory_outlives_it_is_dead_all_the_same)
 	EXPECT_EQ(1, records_count(root, PROVLINK_RECORD_DIED));
 }
 
-RULE(dependants_are_killed_while_the_host_is_still_dumping_core)
+static bool cascades_during_core_dump(struct actor *host)
 {
-	struct actor *host = actor_start(ROOT), *client = dependant_of(host);
+	struct actor *client = dependant_of(host);
 
 	/* It never reads, so the dump cannot end. */
 	setting_set("/proc/sys/kernel/core_pattern",
 		    shared_printf("|%s until-hangup", program_path("stand_by")));
-	ASSERT_EQ(0, touch_memory(host, 1 << 20));
+	MUST(!touch_memory(host, 1 << 20));
 	begin_crash(host);
-	EXPECT_TRUE(actor_was_killed(client));
-	EXPECT_TRUE(EVENTUALLY(number_after(file_read("/proc/%d/status", host->pid),
-					    "CoreDumping:") == 1));
+	return actor_was_killed(client) &&
+	       EVENTUALLY(number_after(file_read("/proc/%d/status", host->pid),
+				       "CoreDumping:") == 1);
+}
+
+RULE(dependants_are_killed_while_the_host_is_still_dumping_core)
+{
+	EXPECT_TRUE(cascades_during_core_dump(actor_start(ROOT)));
+}
+
+RULE(dependants_are_killed_while_a_host_with_threads_is_still_dumping_core)
+{
+	struct actor *host = actor_start(ROOT);
+
+	actor_thread(host);
+	EXPECT_TRUE(cascades_during_core_dump(host));
+	EXPECT_EQ(SIGSEGV, record_find(actor_self(), PROVLINK_RECORD_KILLED, 0)->host.code);
+}
+
+RULE(dependants_are_killed_while_a_containers_init_is_still_dumping_core)
+{
+	const struct actor_options init = { ROOT, CLONE_NEWPID };
+
+	EXPECT_TRUE(cascades_during_core_dump(actor_start_with(init)));
 }
 
 #define FREEZER		"freezer"

@@ -132,6 +132,17 @@ RULE(the_last_1024_records_of_each_user_are_kept)
 	EXPECT_EQ(previous, read_after(busy, ~0ULL).after);
 }
 
+RULE(other_records_do_not_push_out_that_of_a_kill)
+{
+	struct actor *host = host_start(USER2, "db", 0), *busy = actor_start(USER2);
+	struct actor *victim = client_start(USER2, "db", PROVLINK_STABLE);
+	int times = 513;
+
+	actor_kill(host, SIGKILL);
+	actor_run(busy, publish_and_retire, &times, sizeof(times));
+	EXPECT_NE(NULL, record_find(busy, PROVLINK_RECORD_KILLED, victim->pid));
+}
+
 RULE(a_monitor_is_told_of_new_records_that_it_may_see)
 {
 	struct actor *monitor = actor_start(USER1), *host;
