@@ -205,6 +205,41 @@ RULE(a_query_past_the_time_limit_fails)
 	EXPECT_TRUE(EVENTUALLY(!is_locked()));
 }
 
+static void *query_without_end(void *result)
+{
+	struct provlink_cursor *cursor;
+
+	*(volatile int *)result = provlink_query(the.resolver, NOTES, where(NEVER_ENDS), &cursor);
+	return NULL;
+}
+
+static long start_nine_slow_queries(struct actor *self, void *result)
+{
+	pthread_t thread;
+
+	MUST(!provlink_open(&the.link));
+	MUST(!provlink_resolver_new(the.link, PROVLINK_UNSTABLE, &the.resolver));
+	for (int i = 0; i < 9; i++)
+		MUST(!pthread_create(&thread, NULL, query_without_end, *(int **)result));
+	return 0;
+}
+
+RULE(one_users_slow_queries_leave_threads_for_others_and_end_with_the_client)
+{
+	struct actor *client = actor_start_with((struct actor_options){ USER1, .no_handle = true });
+	struct actor *viewer = actor_self();
+	volatile int *result = shared_alloc(sizeof(*result));
+
+	serve("INSERT INTO notes VALUES (1, 'one')", "--exported");
+	actor_run(client, start_nine_slow_queries, &result, sizeof(result));
+	ASSERT_TRUE(EVENTUALLY(*result));
+	EXPECT_EQ(-EDQUOT, *result);
+	EXPECT_EQ(8, look_at_provider(viewer, "db")->calls);
+	EXPECT_EQ(1, provlink_cursor_next(query(NOTES)));
+	actor_kill(client, SIGKILL);
+	EXPECT_TRUE(EVENTUALLY(!is_locked()));
+}
+
 RULE(a_cell_past_the_memory_limit_fails_and_the_host_goes_on)
 {
 	struct provlink_params *params = where(NULL);

@@ -147,6 +147,11 @@ test_a_read_only_file_is_served_for_reading() {
 	prints 'Row: 0 id=1, title=one' query --uri content://mine/notes/1 --user user1
 	fails readonly delete --uri content://mine/notes --user user1
 	fails readonly delete --uri "$notes"
+	chmod 666 test.db
+	chmod 755 .
+	spawn_as user1 provlink-sqlite --authority cramped test.db
+	provlink wait user1@cramped --timeout 60
+	fails directory delete --uri content://user1@cramped/notes
 }
 
 test_foreign_keys_are_enforced_on_request() {

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: MIT
 #include <limits.h>
 #include <provlink.h>
+#include <pthread.h>
 #include <stdatomic.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "budget.h"
 #include "settings.h"
@@ -10,11 +12,14 @@
 #define STEPS_PER_CHECK		256
 #define ALLOCATIONS_PER_CHECK	1024
 #define LARGE_VALUE		(64 << 10)
+#define LONG_CALL_MS		1000
 #define POLL_MS			20	/* asking whether the caller waits is a system call */
 
 static sqlite3_mem_methods heap;
 static atomic_bool all_cancelled;
 static __thread struct budget *entered;
+static pthread_mutex_t long_calls_lock = PTHREAD_MUTEX_INITIALIZER;
+static LIST_HEAD(, budget) long_calls;
 
 int64_t budget_now_ms(void)
 {
@@ -31,13 +36,33 @@ static bool is_cancelled(struct budget *budget)
 	return budget->overrun == OVERRUN_CANCELLED;
 }
 
+/* One user's slow queries must leave threads for the others. */
+static bool may_run_long(struct budget *budget)
+{
+	unsigned int count = 0;
+	struct budget *other;
+
+	provlink_context_caller(budget->context, NULL, &budget->uid, NULL);
+	if (!budget->uid || budget->uid == geteuid())
+		return true;
+
+	pthread_mutex_lock(&long_calls_lock);
+	for (other = LIST_FIRST(&long_calls); other; other = LIST_NEXT(other, node))
+		count += other->uid == budget->uid;
+	budget->is_long = count < BUDGET_LONG_CALLS_MAX;
+	if (budget->is_long)
+		LIST_INSERT_HEAD(&long_calls, budget, node);
+	pthread_mutex_unlock(&long_calls_lock);
+	return budget->is_long;
+}
+
 bool budget_is_spent(struct budget *budget)
 {
 	int64_t now;
 
 	if (!budget->enforced)
 		return false;
-	if (budget->overrun == OVERRUN_TIME || budget->overrun == OVERRUN_CANCELLED)
+	if (budget->overrun && budget->overrun != OVERRUN_MEMORY)
 		return true;
 
 	now = budget_now_ms();
@@ -48,6 +73,12 @@ bool budget_is_spent(struct budget *budget)
 	if (now < budget->next_poll_ms)
 		return false;
 	budget->next_poll_ms = now + POLL_MS;
+	if (budget->context && !budget->is_long &&
+	    settings.time_limit_ms - (budget->deadline_ms - now) > LONG_CALL_MS &&
+	    !may_run_long(budget)) {
+		budget->overrun = OVERRUN_THREADS;
+		return true;
+	}
 	return is_cancelled(budget);
 }
 
@@ -171,6 +202,12 @@ void budget_enter(struct budget *budget, struct provlink_context *context)
 
 void budget_leave(void)
 {
+	if (entered->is_long) {
+		pthread_mutex_lock(&long_calls_lock);
+		LIST_REMOVE(entered, node);
+		pthread_mutex_unlock(&long_calls_lock);
+		entered->is_long = false;
+	}
 	entered = NULL;
 }
 

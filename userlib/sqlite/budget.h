@@ -11,9 +11,14 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <sys/queue.h>
+#include <sys/types.h>
 
 /* SQLite cannot stop inside a function, so none may compare more pairs of bytes. */
 #define BUDGET_PAIRS_MAX	(1LL << 32)
+
+/* How many calls of another user may work for over a second at once. */
+#define BUDGET_LONG_CALLS_MAX	8
 
 struct provlink_context;
 
@@ -21,6 +26,7 @@ enum overrun {
 	OVERRUN_NONE,
 	OVERRUN_TIME,
 	OVERRUN_MEMORY,
+	OVERRUN_THREADS,
 	OVERRUN_CANCELLED,
 };
 
@@ -34,6 +40,10 @@ struct budget {
 	unsigned int allocations;
 	enum overrun overrun;
 	bool enforced;
+	bool is_long;
+	/* While it is long. */
+	LIST_ENTRY(budget) node;
+	uid_t uid;
 };
 
 /* Comes before any other use of SQLite. Returns an SQLite result code. */

@@ -110,6 +110,9 @@ static void park(struct cursor *cursor)
 	budget_enter(&scan->session->budget, NULL);
 	spool_write(&cursor->tail, scan, sent, UINT64_MAX, &cursor->user->spooled);
 	spool_write(&cursor->head, scan, 0, sent, &cursor->user->spooled);
+	/* Few clients go back, so part of a head is not worth the room that tails need. */
+	if (cursor->head.error)
+		spool_clear(&cursor->head);
 	end_scan(cursor);
 }
 

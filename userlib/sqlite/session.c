@@ -41,6 +41,10 @@ static int fail_overrun(struct session *session)
 		return session_fail(session, -ENOMEM,
 				    "stopped at the provider's --memory-limit of %lld MiB",
 				    (long long)settings.memory_limit >> 20);
+	case OVERRUN_THREADS:
+		return session_fail(session, -EDQUOT,
+				    "stopped, as this user has %d other slow calls running",
+				    BUDGET_LONG_CALLS_MAX);
 	default:
 		return session_fail(session, -ECANCELED, "the call was cancelled");
 	}
@@ -79,6 +83,10 @@ static int errno_for(int rc)
 
 int session_fail_sql(struct session *session, sqlite3 *db, int rc)
 {
+	if (rc == SQLITE_READONLY_DIRECTORY)
+		return session_fail(session, -EROFS,
+				    "the host may not create a journal in the database's directory");
+
 	switch (rc & 0xff) {
 	case SQLITE_NOMEM:
 		return session_fail_memory(session);

@@ -20,7 +20,7 @@ struct settings settings = {
 	.busy_timeout_ms = 60000,
 	.stop_timeout_ms = 3000,
 	.memory_limit = 128 << 20,
-	.temp_limit = 1 << 30,
+	.temp_limit = 512 << 20,
 };
 
 static const char help[] =
@@ -33,7 +33,7 @@ static const char help[] =
 	"  --foreign-keys       enforce the database's foreign keys\n"
 	"  --time-limit TIME    the work that one call may cause (30s)\n"
 	"  --memory-limit SIZE  the memory that one query or write may take (128M)\n"
-	"  --temp-limit SIZE    temporary files for a sort, or a user's cursors (1G)\n"
+	"  --temp-limit SIZE    the disk for one sort, or a user's cursors (512M)\n"
 	"  --busy-timeout TIME  how long to wait for a locked database (60s)\n"
 	"  --stop-timeout TIME  how long SIGTERM waits for stable clients (3s)\n"
 	"  --help, --version\n"

@@ -198,4 +198,8 @@ void spool_clear(struct spool *spool)
 	if (spool->usage)
 		*spool->usage -= spool->size;
 	free(spool->marks);
+	spool->file = NULL;
+	spool->marks = NULL;
+	spool->size = 0;
+	spool->nr_rows = 0;
 }

@@ -31,6 +31,7 @@ void spool_write(struct spool *spool, struct scan *scan, uint64_t first, uint64_
 int spool_fill(struct spool *spool, struct provlink_context *context, uint64_t position,
 	       struct provlink_rows *rows);
 
+/* Drops the rows, and keeps the error. */
 void spool_clear(struct spool *spool);
 
 #endif /* PROVLINK_SQLITE_SPOOL_H */
