@@ -117,10 +117,15 @@ static void measure_operations(struct world *world, unsigned int number, const c
 	provlink_close(world->link);
 }
 
-static void end_world(struct world *world)
+static void stop_clients(struct world *world)
 {
 	while (world->clients)
 		stop(world->client_pids[--world->clients]);
+}
+
+static void end_world(struct world *world)
+{
+	stop_clients(world);
 	stop(world->host);
 }
 
@@ -140,22 +145,33 @@ static long kernel_memory(void)
 	return total;
 }
 
+/* The memory that the clients' own tasks and handles take, with one connection each. */
+static long memory_of_clients(struct world *world)
+{
+	long before = kernel_memory();
+
+	add_clients(world, CLIENTS_MAX);
+	return kernel_memory() - before;
+}
+
 static void grow_connections(void *unused)
 {
-	struct world world = { .providers = 1000 };
-	long before;
+	struct world world = { .providers = 1000 }, control = { .providers = 1 };
+	long overhead, before;
 
 	world.host = spawn(run_host, &world);
+	overhead = memory_of_clients(&control);
 	before = kernel_memory();
 	add_clients(&world, CLIENTS_MAX / 10);
 	measure_operations(&world, world.clients * world.providers, "connections");
 
 	add_clients(&world, CLIENTS_MAX);
-	/* This includes each client's own task and handle. */
 	if (counting_instructions())
-		report("provlink", (double)(kernel_memory() - before) / CLIENTS_MAX / world.providers,
+		report("provlink", (double)(kernel_memory() - before - overhead) /
+		       (CLIENTS_MAX * (world.providers - control.providers)),
 		       "bytes", "scale-connection-memory");
 	measure_operations(&world, world.clients * world.providers, "connections");
+	stop_clients(&control);
 	end_world(&world);
 }
 
