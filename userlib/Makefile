@@ -60,7 +60,8 @@ $(O)/lib/libprovlink.a: $(O)/obj/plain/libprovlink.o
 provlink_DIR := userlib/cli
 provlink_LIBS := -ljansson -lsmartcols -linih -lm
 provlinkd_DIR := userlib/manager
-provlinkd_LIBS := -linih -lsystemd -lm
+# Bound at the start, or each new host would look up the functions that it calls.
+provlinkd_LIBS := -linih -lsystemd -lm -Wl,-z,now
 provlink-sqlite_DIR := userlib/sqlite
 provlink-sqlite_LIBS := -lsqlite3 -lm
 

@@ -3,87 +3,83 @@
 #include <fcntl.h>
 #include <grp.h>
 #include <limits.h>
-#include <pwd.h>
 #include <signal.h>
-#include <stdlib.h>
+#include <stdint.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "child.h"
-#include "oom.h"
-#include "relay.h"
 
-#define HOST_PATH	"/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
+#define OOM_SCORE	"/proc/self/oom_score_adj"
+#define CHANNEL		(STDERR_FILENO + 1)
 
-/* Closes all that the manager has open, but for the standard three and these two. */
-static void keep_only(int one, int other)
+static bool is_oom_protected(void)
 {
-	unsigned int low = one < other ? one : other, high = one < other ? other : one;
+	int fd = open(OOM_SCORE, O_RDONLY | O_CLOEXEC);
+	bool negative;
+	char sign;
 
-	close_range(STDERR_FILENO + 1, low - 1, 0);
-	close_range(low + 1, high - 1, 0);
-	close_range(high + 1, ~0U, 0);
+	if (fd < 0)
+		return false;
+	negative = read(fd, &sign, 1) == 1 && sign == '-';
+	close(fd);
+	return negative;
 }
 
-static int set_descriptors(const struct manager *manager, int relay,
-			   const struct manifest *manifest, uid_t uid)
+int child_prepare_parent(struct inheritance *inheritance)
 {
-	int input = open("/dev/null", O_RDONLY), output;
+	static const uint64_t default_action[8];
+	struct rlimit raised;
 
-	if (input < 0)
+	/* sigaction() refuses the two that libc keeps, which posix_spawn() leaves ignored. */
+	for (int number = 1; number < NSIG; number++)
+		syscall(SYS_rt_sigaction, number, default_action, NULL, NSIG / 8);
+	umask(022);
+
+	/* No other descriptor may take the place of a standard one that is closed. */
+	do
+		inheritance->null = open("/dev/null", O_RDWR);
+	while (inheritance->null >= 0 && inheritance->null <= STDERR_FILENO);
+	if (inheritance->null < 0)
 		return -errno;
-	output = relay_connect(relay, manifest->process ?: manifest->authorities[0], uid);
-	if (output < 0)
-		return output;
-	if (dup2(input, STDIN_FILENO) < 0 || dup2(output, STDOUT_FILENO) < 0 ||
-	    dup2(output, STDERR_FILENO) < 0 ||
-	    close_range(STDERR_FILENO + 1, ~0U, CLOSE_RANGE_CLOEXEC) ||
-	    setrlimit(RLIMIT_NOFILE, &manager->host_files))
+	inheritance->oom_protected = is_oom_protected();
+
+	/* Each host takes a pidfd. */
+	if (getrlimit(RLIMIT_NOFILE, &inheritance->files))
 		return -errno;
-	return 0;
+	raised = (struct rlimit) { inheritance->files.rlim_max, inheritance->files.rlim_max };
+	return setrlimit(RLIMIT_NOFILE, &raised) ? -errno : 0;
 }
 
-static int set_environment(const struct passwd *user)
+/* Before the wait, since the manager's ends of the channels must close with the manager. */
+static void set_descriptors(const struct child_plan *plan)
 {
-	clearenv();
-	if (setenv("PATH", HOST_PATH, true))
-		return -errno;
-	if (user && (setenv("HOME", user->pw_dir, true) || setenv("USER", user->pw_name, true) ||
-		     setenv("LOGNAME", user->pw_name, true)))
-		return -errno;
-	return 0;
+	dup2(plan->inheritance->null, STDIN_FILENO);
+	dup2(plan->output, STDOUT_FILENO);
+	dup2(plan->output, STDERR_FILENO);
+	dup3(plan->channel, CHANNEL, O_CLOEXEC);
+	closefrom(CHANNEL + 1);
 }
 
-/* The lookups are made here, where a slow user database holds up no other launch. */
-static int set_user(const struct manifest *manifest, uid_t uid)
+static int drop_oom_protection(void)
 {
-	const struct passwd *user = manifest->user ? getpwnam(manifest->user) : getpwuid(uid);
-	gid_t gid;
-	int err;
+	int fd = open(OOM_SCORE, O_WRONLY | O_CLOEXEC);
 
-	/* The name may have gone to someone else since the manifest was read. */
-	if (user && user->pw_uid != uid)
-		user = getpwuid(uid);
-	gid = user ? user->pw_gid : manifest_lone_gid(uid);
-	err = set_environment(user);
-	if (err)
-		return err;
-	if ((user ? initgroups(getenv("USER"), gid) : setgroups(0, NULL)) ||
-	    setresgid(gid, gid, gid) || setresuid(uid, uid, uid) || chdir("/"))
-		return -errno;
-	return 0;
+	return fd < 0 || write(fd, "0", 1) < 0 ? -1 : 0;
 }
 
 /* Not execvp(), which would hand a file that is no program to a shell. */
-static int execute(char *const *argv)
+static int execute(char *const *argv, char *const *environment)
 {
 	char directories[] = HOST_PATH, *rest = directories;
 	int err = -ENOENT;
 
 	if (*argv[0] == '/') {
-		execv(argv[0], argv);
+		execve(argv[0], argv, environment);
 		return -errno;
 	}
 	while (rest) {
@@ -91,7 +87,7 @@ static int execute(char *const *argv)
 
 		if (snprintf(path, sizeof(path), "%s/%s", strsep(&rest, ":"), argv[0]) >= PATH_MAX)
 			return -ENAMETOOLONG;
-		execv(path, argv);
+		execve(path, argv, environment);
 		if (errno == EACCES)
 			err = -EACCES;
 		else if (errno != ENOENT && errno != ENOTDIR)
@@ -100,43 +96,42 @@ static int execute(char *const *argv)
 	return err;
 }
 
-static struct child_failure become_host(const struct manager *manager, int relay,
-					const struct manifest *manifest, uid_t uid)
+static struct child_failure become_host(const struct child_plan *plan)
 {
-	int err = set_descriptors(manager, relay, manifest, uid);
-	sigset_t none;
+	static const sigset_t none;
+	const struct identity *user = &plan->identity;
 
-	if (err)
-		return (struct child_failure) { CHILD_DESCRIPTORS, err };
-	oom_drop_protection();
-	err = set_user(manifest, uid);
-	if (err)
-		return (struct child_failure) { CHILD_USER, err };
-
-	/* The manager only blocks signals, so every disposition is the default. */
-	umask(022);
-	sigemptyset(&none);
-	sigprocmask(SIG_SETMASK, &none, NULL);
-	return (struct child_failure) { CHILD_EXEC, execute(manifest->argv) };
+	if ((plan->inheritance->oom_protected && drop_oom_protection()) ||
+	    setrlimit(RLIMIT_NOFILE, &plan->inheritance->files) || chdir("/") ||
+	    sigprocmask(SIG_SETMASK, &none, NULL))
+		return (struct child_failure) { CHILD_PROCESS, -errno };
+	if (setgroups(user->group_count, user->groups) ||
+	    setresgid(user->gid, user->gid, user->gid) || setresuid(user->uid, user->uid, user->uid))
+		return (struct child_failure) { CHILD_USER, -errno };
+	return (struct child_failure) { CHILD_EXEC, execute(plan->argv, user->environment) };
 }
 
-static bool wait_for_byte(int channel)
+static bool wait_for_byte(void)
 {
 	char byte;
 
-	return TEMP_FAILURE_RETRY(read(channel, &byte, 1)) == 1;
+	return TEMP_FAILURE_RETRY(read(CHANNEL, &byte, 1)) == 1;
 }
 
-void child_run(const struct manager *manager, int relay, int channel,
-	       const struct manifest *manifest, uid_t uid)
+pid_t child_start(const struct child_plan *plan)
 {
-	setsid();
-	keep_only(relay, channel);
-	if (wait_for_byte(channel)) {
-		const struct child_failure failure = become_host(manager, relay, manifest, uid);
+	/* The child has no use for what the libraries' fork handlers would put in order. */
+	pid_t pid = _Fork();
 
-		send(channel, &failure, sizeof(failure), MSG_NOSIGNAL);
-		wait_for_byte(channel);
+	if (pid)
+		return pid < 0 ? -errno : pid;
+	setsid();
+	set_descriptors(plan);
+	if (wait_for_byte()) {
+		const struct child_failure failure = become_host(plan);
+
+		send(CHANNEL, &failure, sizeof(failure), MSG_NOSIGNAL);
+		wait_for_byte();
 	}
 	_exit(127);
 }

@@ -3,14 +3,34 @@
  * A new host, from fork to exec. It runs nothing until the manager sends a byte
  * on their channel, and exits if the channel closes first. So a manager that dies
  * leaves no host that the driver does not know of.
+ *
+ * Each page that the child touches is a fault, so the manager prepares all it can.
  */
 #ifndef PROVLINKD_CHILD_H
 #define PROVLINKD_CHILD_H
 
-#include "manager.h"
+#include <stdbool.h>
+#include <sys/resource.h>
+
+#include "identity.h"
+
+/* What the manager was started with, where a host does not get what it has now. */
+struct inheritance {
+	struct rlimit files;
+	int null;		/* /dev/null */
+	bool oom_protected;
+};
+
+struct child_plan {
+	const struct inheritance *inheritance;
+	struct identity identity;
+	char *const *argv;
+	int output;
+	int channel;
+};
 
 enum child_step {
-	CHILD_DESCRIPTORS,
+	CHILD_PROCESS,
 	CHILD_USER,
 	CHILD_EXEC,
 };
@@ -24,8 +44,10 @@ struct child_failure {
 	int error;		/* a negative errno */
 };
 
-__attribute__((noreturn))
-void child_run(const struct manager *manager, int relay, int channel,
-	       const struct manifest *manifest, uid_t uid);
+/* Readies the manager's process. From then on it may block signals, but not ignore them. */
+int child_prepare_parent(struct inheritance *inheritance);
+
+/* Returns the child's pid, or a negative errno. */
+pid_t child_start(const struct child_plan *plan);
 
 #endif /* PROVLINKD_CHILD_H */

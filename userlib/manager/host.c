@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: MIT
-#include <errno.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,22 +19,22 @@ static int on_gone(sd_event_source *source, int fd __always_unused, uint32_t eve
 	return sd_event_source_set_enabled(source, SD_EVENT_OFF);
 }
 
-int host_new(struct manager *manager, const char *label, uid_t uid, pid_t pid, struct host **host)
+struct host *host_new(struct manager *manager, const char *label, uid_t uid)
 {
-	struct host *new = calloc(1, sizeof(*new));
-	int err = new ? watch_exit(manager->loop, pid, on_gone, new, &new->exit) : -ENOMEM;
+	struct host *host = calloc(1, sizeof(*host));
 
-	if (err) {
-		free(new);
-		return err;
-	}
-	new->manager = manager;
-	snprintf(new->label, sizeof(new->label), "%s", label);
-	new->uid = uid;
-	new->pid = pid;
-	LIST_INSERT_HEAD(&manager->hosts, new, link);
-	*host = new;
-	return 0;
+	if (!host)
+		return NULL;
+	host->manager = manager;
+	snprintf(host->label, sizeof(host->label), "%s", label);
+	host->uid = uid;
+	LIST_INSERT_HEAD(&manager->hosts, host, link);
+	return host;
+}
+
+int host_watch(struct host *host)
+{
+	return watch_exit(host->manager->loop, host->pid, on_gone, host, &host->exit);
 }
 
 void host_close_channel(struct host *host)

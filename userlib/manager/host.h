@@ -42,7 +42,9 @@ struct host {
 	} oom;
 };
 
-int host_new(struct manager *manager, const char *label, uid_t uid, pid_t pid, struct host **host);
+/* The caller sets its pid, and then watches or frees it. */
+struct host *host_new(struct manager *manager, const char *label, uid_t uid);
+int host_watch(struct host *host);
 void host_free(struct host *host);
 void host_close_channel(struct host *host);
 void host_set_manifest(struct host *host, struct manifest *manifest);

@@ -89,15 +89,11 @@ static int watch_predecessor(struct launch *launch, const struct provlink_task *
 	bool may_live = task->cause == PROVLINK_CAUSE_CLOSED || task->cause == PROVLINK_CAUSE_EXEC;
 	int err;
 
-	if (!task->pid)
-		return 0;
 	if (may_live)
 		launch->patient_until = manager_now() + PREDECESSOR_PATIENCE;
 	err = watch_exit(launch->manager->loop, task->pid, on_predecessor_gone, launch,
 			 &launch->predecessor);
-
-	/* EINVAL: it has been reaped, and its pid still names a group or a session. */
-	return err == -ESRCH || err == -EINVAL ? 0 : err;
+	return err == -ESRCH ? 0 : err;
 }
 
 /* An instance has one launch at a time, so an earlier one is over. */

@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: MIT
 /* provlinkd: starts the hosts of declared providers when they are asked for. */
 #include <errno.h>
-#include <fcntl.h>
 #include <getopt.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/syscall.h>
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
@@ -100,10 +98,9 @@ static void mention_missing(const char *const *directories)
 			log_line("%s does not exist", *directories);
 }
 
-/* From here on signals are only ever blocked, so a new host has only its mask to clear. */
-static void prepare_signals(void)
+/* Done first, since a signal would otherwise end the manager before its loop takes it. */
+static void block_signals(void)
 {
-	static const uint64_t default_action[8];
 	sigset_t blocked;
 
 	sigemptyset(&blocked);
@@ -112,24 +109,6 @@ static void prepare_signals(void)
 	sigaddset(&blocked, SIGTERM);
 	sigaddset(&blocked, SIGPIPE);
 	sigprocmask(SIG_SETMASK, &blocked, NULL);
-
-	/* sigaction() refuses the two that libc keeps, which posix_spawn() leaves ignored. */
-	for (int number = 1; number < NSIG; number++)
-		syscall(SYS_rt_sigaction, number, default_action, NULL, NSIG / 8);
-}
-
-/* No descriptor may take the place of a standard one, and each host needs a pidfd. */
-static int prepare_descriptors(struct manager *manager)
-{
-	struct rlimit raised;
-
-	for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
-		if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", O_RDWR) < 0)
-			return -errno;
-	if (getrlimit(RLIMIT_NOFILE, &manager->host_files))
-		return -errno;
-	raised = (struct rlimit) { manager->host_files.rlim_max, manager->host_files.rlim_max };
-	return setrlimit(RLIMIT_NOFILE, &raised) ? -errno : 0;
 }
 
 static int become_manager(struct manager *manager)
@@ -221,8 +200,8 @@ static int manage(struct manager *manager)
 	struct provlink_provider *control;
 	int status;
 
-	prepare_signals();
-	if (log_failure(prepare_descriptors(manager), "set up its descriptors") ||
+	block_signals();
+	if (log_failure(child_prepare_parent(&manager->inheritance), "set up its process") ||
 	    become_manager(manager) ||
 	    log_failure(prepare_loop(manager), "set up the event loop") ||
 	    relay_start(manager) ||

@@ -42,5 +42,8 @@ int watch_exit(sd_event *loop, pid_t pid, sd_event_io_handler_t handler, void *d
 {
 	int pidfd = pidfd_open(pid, 0);
 
-	return pidfd < 0 ? -errno : watch_input(loop, pidfd, handler, data, source);
+	/* EINVAL is for 0, and for a pid that now names only a group or a session. */
+	if (pidfd < 0)
+		return errno == EINVAL ? -ESRCH : -errno;
+	return watch_input(loop, pidfd, handler, data, source);
 }

@@ -9,10 +9,10 @@
 
 #include <provlink.h>
 #include <sys/queue.h>
-#include <sys/resource.h>
 #include <systemd/sd-event.h>
 
 #include "catalog.h"
+#include "child.h"
 
 /* For the parameters that a callback's type forces on it. */
 #define __always_unused	__attribute__((unused))
@@ -30,7 +30,7 @@ TAILQ_HEAD(launch_queue, launch);
 struct manager {
 	const char *const *directories;	/* NULL-terminated */
 	uint32_t kill_timeout_ms;
-	struct rlimit host_files;	/* as inherited; the manager raises its own */
+	struct inheritance inheritance;
 
 	struct provlink *link;
 	struct provlink_records *records;
@@ -53,7 +53,7 @@ void manager_review_by(struct manager *manager, uint64_t when);
 int watch_input(sd_event *loop, int fd, sd_event_io_handler_t handler, void *data,
 		sd_event_source **source);
 
-/* Likewise once @pid is gone, with its descriptors and file locks. */
+/* Likewise once @pid is gone, with its file locks. Returns -ESRCH if it has been reaped. */
 int watch_exit(sd_event *loop, pid_t pid, sd_event_io_handler_t handler, void *data,
 	       sd_event_source **source);
 

@@ -7,15 +7,6 @@
 #include "log.h"
 #include "oom.h"
 
-void oom_drop_protection(void)
-{
-	int fd = open("/proc/self/oom_score_adj", O_RDWR | O_CLOEXEC);
-	char sign;
-
-	if (fd >= 0 && read(fd, &sign, 1) == 1 && sign == '-')
-		dprintf(fd, "0");
-}
-
 void oom_adopt(struct host *host, const struct provlink_host_entry *entry)
 {
 	host->oom.own = (int)entry->cookie;

@@ -8,9 +8,6 @@
 
 #include "host.h"
 
-/* For a new host: it does not inherit a score that protects the manager. */
-void oom_drop_protection(void);
-
 void oom_adopt(struct host *host, const struct provlink_host_entry *entry);
 void oom_review(struct manager *manager, const struct provlink_snapshot *snapshot, uint64_t now);
 

@@ -170,10 +170,11 @@ int relay_start(struct manager *manager)
 	return log_failure(err, "start the relay");
 }
 
-static int send_stream(int socket, const char *name, int fd)
+int relay_attach(const struct manager *manager, int fd, const char *name, pid_t pid)
 {
+	int socket = sd_event_source_get_io_fd(manager->relay);
 	char source[SOURCE_MAX];
-	struct iovec text = { source, snprintf(source, sizeof(source), "%s[%d]", name, getpid()) };
+	struct iovec text = { source, snprintf(source, sizeof(source), "%s[%d]", name, pid) };
 	union descriptor_message control = {
 		.header = {
 			.cmsg_len = CMSG_LEN(sizeof(fd)),
@@ -192,21 +193,24 @@ static int send_stream(int socket, const char *name, int fd)
 	return sendmsg(socket, &message, MSG_NOSIGNAL) < 0 ? -errno : 0;
 }
 
-/* The descriptors are left for the caller to close with all its others. */
-int relay_connect(int socket, const char *name, uid_t uid)
+int relay_open_pipe(uid_t uid, int ends[2])
 {
-	char path[sizeof("/proc/self/fd/2147483647")];
-	int ends[2], output, err;
+	char path[sizeof("/proc/self/fd/-2147483648")];
+	int err;
 
-	/* The pipe is the host's, so that it can open /dev/stderr. */
-	if (pipe2(ends, O_NONBLOCK) || fchown(ends[0], uid, -1))
+	if (pipe2(ends, O_NONBLOCK | O_CLOEXEC))
 		return -errno;
+	close(ends[1]);
 
-	/* Being a reader itself, the host is safe from SIGPIPE even if the relay is killed. */
+	/*
+	 * Being a reader too, the host is safe from SIGPIPE even if the relay is killed.
+	 * Being the owner, it can open /dev/stderr.
+	 */
 	snprintf(path, sizeof(path), "/proc/self/fd/%d", ends[0]);
-	output = open(path, O_RDWR);
-	if (output < 0)
-		return -errno;
-	err = send_stream(socket, name, ends[0]);
-	return err ? err : output;
+	ends[1] = fchown(ends[0], uid, -1) ? -1 : open(path, O_RDWR | O_CLOEXEC);
+	if (ends[1] >= 0)
+		return 0;
+	err = -errno;
+	close(ends[0]);
+	return err;
 }

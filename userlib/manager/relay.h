@@ -13,7 +13,10 @@
 /* Starts a relay, and another whenever it dies. */
 int relay_start(struct manager *manager);
 
-/* For a new host, given the relay's @socket: returns a descriptor for its output. */
-int relay_connect(int socket, const char *name, uid_t uid);
+/* Makes the pipe for a host that is to run as @uid. The host gets the second end. */
+int relay_open_pipe(uid_t uid, int ends[2]);
+
+/* Gives the relay a copy of the first. */
+int relay_attach(const struct manager *manager, int fd, const char *name, pid_t pid);
 
 #endif /* PROVLINKD_RELAY_H */

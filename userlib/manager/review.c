@@ -16,14 +16,17 @@ struct review {
 static int adopt(struct manager *manager, const struct provlink_host_entry *entry)
 {
 	const char *label = provlink_entry_text(&entry->head, entry->label_at);
-	struct host *host;
-	int err = host_new(manager, label, entry->uid, entry->host.pid, &host);
+	struct host *host = host_new(manager, label, entry->uid);
+	int err;
 
-	/* It has just been reaped, or is in a pid namespace that cannot be seen from here. */
-	if (err == -ESRCH || err == -EINVAL)
-		return 0;
-	if (err)
-		return err;
+	if (!host)
+		return -ENOMEM;
+	host->pid = entry->host.pid;
+	err = host_watch(host);
+	if (err) {
+		host_free(host);
+		return err == -ESRCH ? 0 : err;
+	}
 	host->id = entry->host.id;
 	oom_adopt(host, entry);
 	log_line("adopted host %s[%d]", catalog_label_name(label), host->pid);

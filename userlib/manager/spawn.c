@@ -6,7 +6,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "child.h"
+#include "relay.h"
 #include "spawn.h"
 
 static void fail_launches(const struct host *host, const struct child_failure *failure)
@@ -18,7 +18,7 @@ static void fail_launches(const struct host *host, const struct child_failure *f
 	else if (failure->step == CHILD_USER)
 		snprintf(detail, sizeof(detail), "cannot become user %u", host->uid);
 	else
-		snprintf(detail, sizeof(detail), "cannot set up its descriptors");
+		snprintf(detail, sizeof(detail), "cannot set up its process");
 	for (size_t i = 0; i < host->launch_count; i++)
 		provlink_manager_fail(host->manager->link, host->launches[i], failure->error,
 				      detail);
@@ -48,64 +48,67 @@ static int note_launch(struct host *host, uint64_t launch)
 	return 0;
 }
 
-/* Takes over @channel. */
-static int release_child(struct manager *manager, uint64_t launch, struct manifest *manifest,
-			 uid_t uid, pid_t pid, int channel)
+/* The child waits, and is killed again if this fails. */
+static int release_child(struct host *host, uint64_t launch, int output)
 {
-	char label[LABEL_MAX];
-	struct host *host;
-	int err;
+	struct manager *manager = host->manager;
+	int err = host_watch(host) ?:
+		  relay_attach(manager, output, catalog_label_name(host->label), host->pid) ?:
+		  provlink_manager_assign_child(manager->link, launch, host->pid, 0);
 
-	catalog_label(manifest, label);
-	err = host_new(manager, label, uid, pid, &host);
 	if (err) {
-		close(channel);
+		kill(host->pid, SIGKILL);
+		waitpid(host->pid, NULL, 0);
 		return err;
 	}
-	host_set_manifest(host, manifest);
-	err = watch_input(manager->loop, channel, on_channel, host, &host->channel);
-	if (!err)
-		err = note_launch(host, launch);
-	if (!err)
-		err = provlink_manager_assign_child(manager->link, launch, pid, 0);
+	send(sd_event_source_get_io_fd(host->channel), "", 1, MSG_NOSIGNAL);
+	return 0;
+}
+
+static int start_with_output(struct host *host, uint64_t launch, struct child_plan *plan)
+{
+	int ends[2], err = relay_open_pipe(host->uid, ends);
+
 	if (err)
-		host_free(host);
-	else
-		send(channel, "", 1, MSG_NOSIGNAL);
+		return err;
+	plan->output = ends[1];
+	host->pid = child_start(plan);
+	err = host->pid < 0 ? host->pid : release_child(host, launch, ends[0]);
+	close(ends[0]);
+	close(ends[1]);
 	return err;
 }
 
-static int fork_child(struct manager *manager, uint64_t launch, struct manifest *manifest,
-		      uid_t uid)
+static int start_with_channel(struct host *host, uint64_t launch, struct child_plan *plan)
 {
-	int relay = sd_event_source_get_io_fd(manager->relay);
 	int ends[2], err;
-	pid_t pid;
 
 	if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends))
 		return -errno;
-	pid = fork();
-	if (!pid)
-		child_run(manager, relay, ends[1], manifest, uid);
-	err = -errno;
+	plan->channel = ends[1];
+	err = watch_input(host->manager->loop, ends[0], on_channel, host, &host->channel) ?:
+	      note_launch(host, launch) ?: start_with_output(host, launch, plan);
 	close(ends[1]);
-	if (pid < 0) {
-		close(ends[0]);
-		return err;
-	}
-
-	err = release_child(manager, launch, manifest, uid, pid, ends[0]);
-	if (err) {
-		kill(pid, SIGKILL);
-		waitpid(pid, NULL, 0);
-	}
 	return err;
 }
 
 void spawn_host(struct manager *manager, uint64_t launch, struct manifest *manifest, uid_t uid)
 {
-	int err = fork_child(manager, launch, manifest, uid);
+	struct child_plan plan = { .inheritance = &manager->inheritance, .argv = manifest->argv };
+	char label[LABEL_MAX];
+	struct host *host;
+	int err = -ENOMEM;
 
+	catalog_label(manifest, label);
+	host = host_new(manager, label, uid);
+	if (host) {
+		host_set_manifest(host, manifest);
+		err = identity_look_up(&plan.identity, uid, manifest->user) ?:
+		      start_with_channel(host, launch, &plan);
+		identity_clear(&plan.identity);
+		if (err)
+			host_free(host);
+	}
 	if (err && err != -ESTALE)
 		provlink_manager_fail(manager->link, launch, err, "cannot create its process");
 }
