@@ -92,6 +92,15 @@ long round_trip(struct actor *host, struct actor *client)
 	return answer(host, call_in_flight(host, client), client);
 }
 
+struct provlink_ioc_serve caller_as_seen(struct actor *host, struct actor *client)
+{
+	struct provlink_ioc_serve got = {};
+
+	begin_call(client, client->connection, "");
+	MUST(!answer(host, do_receive(host, &got), client));
+	return got;
+}
+
 struct actor *manager_self(void)
 {
 	struct actor *manager = actor_self();
@@ -112,6 +121,19 @@ void declare_with(struct actor *manager, struct provlink_ioc_declare args)
 
 	if (result)
 		give_up("cannot declare: %s", strerror(-result));
+}
+
+struct actor *manager_with(struct provlink_ioc_declare args)
+{
+	struct actor *manager = manager_self();
+
+	declare_with(manager, args);
+	return manager;
+}
+
+struct actor *manager_of(const char *authorities, __u32 flags)
+{
+	return manager_with(declare_args(authorities, ROOT, flags));
 }
 
 struct actor *sleeper_start(uid_t uid, const char *authority, enum provlink_ref kind)

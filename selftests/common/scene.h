@@ -32,11 +32,16 @@ long call_in_flight(struct actor *host, struct actor *client);
 /* Gives an empty reply, and returns what the client's call returns. */
 long answer(struct actor *host, __u64 call, struct actor *client);
 long round_trip(struct actor *host, struct actor *client);
+/* What the host is told in a round trip. */
+struct provlink_ioc_serve caller_as_seen(struct actor *host, struct actor *client);
 
 /* The test becomes the manager, so that actors can be its hosts. */
 struct actor *manager_self(void);
 struct provlink_ioc_declare declare_args(const char *authorities, uid_t uid, __u32 flags);
 void declare_with(struct actor *manager, struct provlink_ioc_declare args);
+/* The test becomes the manager and declares; the second, a provider of root's. */
+struct actor *manager_with(struct provlink_ioc_declare args);
+struct actor *manager_of(const char *authorities, __u32 flags);
 /* A client that sleeps in an acquire, and one that is left a waiting connection. */
 struct actor *sleeper_start(uid_t uid, const char *authority, enum provlink_ref kind);
 struct actor *waiting(struct actor *actor, const char *authority, enum provlink_ref kind);

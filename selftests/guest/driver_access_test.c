@@ -45,15 +45,6 @@ static long access_at(struct actor *host, struct actor *client, const char *path
 	return access;
 }
 
-static struct provlink_ioc_serve seen_by(struct actor *host, struct actor *client)
-{
-	struct provlink_ioc_serve got = {};
-
-	begin_call(client, client->connection, "");
-	MUST(!answer(host, do_receive(host, &got), client));
-	return got;
-}
-
 RULE(a_provider_is_private_to_its_own_user_and_root)
 {
 	struct actor *manager = manager_self(), *host;
@@ -61,15 +52,17 @@ RULE(a_provider_is_private_to_its_own_user_and_root)
 	ASSERT_EQ(0, do_declare(manager, "db", USER1, 0));
 	host = host_start(USER1, "db", CALLS);
 	EXPECT_EQ(-EACCES, do_acquire(actor_start(USER2), "db", PROVLINK_UNSTABLE));
-	EXPECT_EQ(READ | WRITE, seen_by(host, client_start(USER1, "db", PROVLINK_STABLE)).access);
-	EXPECT_EQ(READ | WRITE, seen_by(host, client_start(ROOT, "db", PROVLINK_STABLE)).access);
+	EXPECT_EQ(READ | WRITE,
+		  caller_as_seen(host, client_start(USER1, "db", PROVLINK_STABLE)).access);
+	EXPECT_EQ(READ | WRITE,
+		  caller_as_seen(host, client_start(ROOT, "db", PROVLINK_STABLE)).access);
 }
 
 RULE(an_exported_provider_with_no_declaration_is_for_others_to_read)
 {
 	struct actor *host = host_start(ROOT, "db", CALLS | EXPORTED);
 	struct actor *client = client_start(USER1, "db", PROVLINK_STABLE);
-	struct provlink_ioc_serve got = seen_by(host, client);
+	struct provlink_ioc_serve got = caller_as_seen(host, client);
 
 	EXPECT_EQ(READ, got.access);
 	EXPECT_EQ(READ, got.some_access);
@@ -113,10 +106,20 @@ RULE(the_longest_rule_that_covers_a_path_decides_by_user_and_group)
 	EXPECT_EQ(-EINVAL, access_at(host, third, "/private//drop"));
 	EXPECT_EQ(-EMSGSIZE, access_at(host, third, shared_printf("/%04096d", 0)));
 
-	got = seen_by(host, second);
+	got = caller_as_seen(host, second);
 	EXPECT_EQ(0, got.access);
 	EXPECT_EQ(READ | WRITE, got.some_access);
-	EXPECT_EQ(READ, seen_by(host, third).some_access);
+	EXPECT_EQ(READ, caller_as_seen(host, third).some_access);
+}
+
+RULE(two_rules_for_one_path_are_refused_whatever_their_case)
+{
+	const struct provlink_rule rules[] = { { raw_text("/notes") }, { raw_text("/NOTES") } };
+	struct provlink_ioc_declare args = declare_args("db", ROOT, EXPORTED);
+
+	args.rules = raw_address(rules);
+	args.nr_rules = ARRAY_SIZE(rules);
+	EXPECT_EQ(-EINVAL, actor_ioctl(manager_self(), PROVLINK_IOC_DECLARE, &args));
 }
 
 RULE(a_host_can_ask_what_access_holds_everywhere_below_a_path)
@@ -176,12 +179,12 @@ RULE(each_call_and_acquire_is_judged_by_the_effective_credentials_of_the_moment)
 	EXPECT_EQ(-EACCES, do_acquire(client, "db", PROVLINK_STABLE));
 
 	ASSERT_EQ(0, do_grant(host, host->provider, "", BELOW, USER2, READ));
-	got = seen_by(host, client);
+	got = caller_as_seen(host, client);
 	EXPECT_EQ(USER2, got.uid);
 	EXPECT_EQ(STAFF, got.gid);
 	EXPECT_EQ(READ, got.access);
 	ASSERT_EQ(0, actor_syscall(client, SYS_setresuid, -1, ROOT, -1));
-	EXPECT_EQ(READ | WRITE, seen_by(host, client).access);
+	EXPECT_EQ(READ | WRITE, caller_as_seen(host, client).access);
 }
 
 RULE(a_grant_opens_one_path_or_all_below_it_to_one_user)
@@ -202,7 +205,7 @@ RULE(a_grant_opens_one_path_or_all_below_it_to_one_user)
 
 	ASSERT_EQ(0, do_grant(host, host->provider, "/notes/1", 0, USER1, WRITE));
 	EXPECT_EQ(READ | WRITE, access_at(host, client, "/notes/1"));
-	got = seen_by(host, client);
+	got = caller_as_seen(host, client);
 	EXPECT_EQ(0, got.access);
 	EXPECT_EQ(READ | WRITE, got.some_access);
 }

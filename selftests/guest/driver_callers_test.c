@@ -32,15 +32,6 @@ RULE(a_32_bit_program_holds_hosts_and_serves)
 	EXPECT_TRUE(actor_was_killed(echo));
 }
 
-static struct provlink_ioc_serve caller_as_seen(struct actor *host, struct actor *client)
-{
-	struct provlink_ioc_serve got = {};
-
-	begin_call(client, client->connection, "");
-	MUST(!answer(host, do_receive(host, &got), client));
-	return got;
-}
-
 RULE(pids_are_as_the_readers_namespace_sees_them)
 {
 	struct actor *inside = actor_start_with((struct actor_options){ ROOT, CLONE_NEWPID });

@@ -311,6 +311,20 @@ RULE(mappings_are_read_only_and_not_inherited)
 	}
 }
 
+RULE(a_buffer_cannot_be_split_or_moved)
+{
+	struct actor *owner = actor_start(USER1);
+	const long page = getpagesize();
+	long first = do_map(owner, PROVLINK_MAP_REPLY, 2 * page);
+	long second = do_map(owner, PROVLINK_MAP_REQUEST, 2 * page);
+
+	EXPECT_EQ(-EINVAL, actor_syscall(owner, SYS_munmap, first, page));
+	EXPECT_EQ(-EINVAL, actor_syscall(owner, SYS_mremap, first, 2 * page, 2 * page,
+					 MREMAP_MAYMOVE | MREMAP_FIXED, second));
+	EXPECT_EQ(0, actor_syscall(owner, SYS_munmap, first, 2 * page));
+	EXPECT_EQ(0, objects_alive("mapped_kib"));
+}
+
 RULE(a_mapping_of_another_offset_or_size_is_refused)
 {
 	struct actor *me = actor_self();

@@ -207,6 +207,50 @@ RULE(a_host_that_is_the_client_installs_the_missing_provider_itself)
 	EXPECT_EQ(0, count_events(manager, PROVLINK_EVENT_LAUNCH));
 }
 
+RULE(a_starting_host_that_is_the_client_installs_its_own_provider)
+{
+	struct provlink_ioc_acquire args = RAW(acquire, PROVLINK_ACQUIRE_HAS_CODE, raw_name("db"));
+	struct actor *manager = waiting(manager_with(labelled("db")), "db", PROVLINK_UNSTABLE);
+
+	ASSERT_EQ(0, actor_ioctl(launch_host(manager), PROVLINK_IOC_ACQUIRE, &args));
+	EXPECT_EQ(PROVLINK_LOCAL_INSTALL, args.link.locality);
+}
+
+/* Gives one new host two launches, the second of them the client's. */
+static void share_a_start(struct actor *manager, struct actor *client,
+			  struct provlink_ioc_declare first)
+{
+	__u64 host, launch;
+
+	declare_with(manager, labelled("second"));
+	waiting(client, "second", PROVLINK_STABLE);
+	host = id_of(manager, launch_host(manager));
+	declare_with(manager, first);
+	launch = next_launch(waiting(manager, "first", PROVLINK_UNSTABLE));
+	MUST(!assign_to(manager, launch, host));
+}
+
+RULE(stopping_a_host_that_is_starting_ends_all_its_launches)
+{
+	struct actor *manager = manager_self(), *client = actor_start(ROOT);
+
+	share_a_start(manager, client, labelled("first"));
+	ASSERT_EQ(PROVLINK_STATE_DEAD, do_retire_named(manager, "first", PROVLINK_RETIRE_FORCE));
+	EXPECT_EQ(PROVLINK_FAILURE_STOPPED,
+		  await_event(client, PROVLINK_EVENT_FAILED)->failure.reason);
+}
+
+RULE(a_host_that_is_killed_for_not_publishing_fails_all_its_launches)
+{
+	struct actor *manager = manager_self(), *client = actor_start(ROOT);
+	struct provlink_ioc_declare first = labelled("first");
+
+	first.publish_timeout_ns = MILLISECOND;
+	share_a_start(manager, client, first);
+	EXPECT_EQ(PROVLINK_FAILURE_TIMEOUT,
+		  await_event(client, PROVLINK_EVENT_FAILED)->failure.reason);
+}
+
 RULE(a_host_is_dismissed_only_when_all_its_providers_have_retired)
 {
 	struct actor *manager = manager_self();

@@ -6,14 +6,6 @@
 #define STARTS_PER_LAUNCH	4
 #define CRASHES_TO_FAIL		5
 
-static struct actor *manager_with(struct provlink_ioc_declare args)
-{
-	struct actor *manager = manager_self();
-
-	declare_with(manager, args);
-	return manager;
-}
-
 static long fail_launch(struct actor *manager, int error, const char *detail)
 {
 	return actor_ioctl(manager, PROVLINK_IOC_FAIL,
@@ -23,7 +15,7 @@ static long fail_launch(struct actor *manager, int error, const char *detail)
 
 RULE(a_program_that_cannot_be_started_fails_its_waiters_with_the_reason)
 {
-	struct actor *manager = manager_with(declare_args("db", ROOT, 0));
+	struct actor *manager = manager_of("db", 0);
 	struct actor *sleeper = actor_start(ROOT);
 	struct actor *waiter = waiting(actor_start(ROOT), "db", PROVLINK_STABLE);
 	struct provlink_failure *why = shared_alloc(sizeof(*why));
@@ -51,7 +43,7 @@ RULE(a_program_that_cannot_be_started_fails_its_waiters_with_the_reason)
 
 RULE(a_failed_provider_is_locked_out_until_it_is_reset)
 {
-	struct actor *manager = manager_with(declare_args("db", ROOT, 0));
+	struct actor *manager = manager_of("db", 0);
 	const struct provlink_provider_entry *provider;
 	struct provlink_failure why;
 
@@ -107,7 +99,7 @@ RULE(a_host_that_does_not_publish_in_time_is_killed_and_the_launch_fails)
 
 RULE(a_host_that_dies_before_publishing_is_started_again_and_its_waiters_are_spared)
 {
-	struct actor *manager = manager_with(declare_args("db", ROOT, 0));
+	struct actor *manager = manager_of("db", 0);
 	struct actor *client = sleeper_start(ROOT, "db", PROVLINK_STABLE), *host;
 
 	for (int start = 1; start < STARTS_PER_LAUNCH; start++)
@@ -126,7 +118,7 @@ static void exhaust_launch(struct actor *manager)
 
 RULE(a_launch_is_given_up_after_three_more_starts)
 {
-	struct actor *manager = manager_with(declare_args("db", ROOT, 0));
+	struct actor *manager = manager_of("db", 0);
 	struct actor *client = sleeper_start(ROOT, "db", PROVLINK_STABLE);
 	struct provlink_failure why;
 
@@ -140,7 +132,7 @@ RULE(a_launch_is_given_up_after_three_more_starts)
 
 RULE(a_host_is_not_started_again_when_nobody_waits)
 {
-	struct actor *manager = manager_with(declare_args("db", ROOT, 0));
+	struct actor *manager = manager_of("db", 0);
 	struct actor *client = sleeper_start(ROOT, "db", PROVLINK_STABLE);
 	struct actor *host = launch_host(manager);
 
@@ -152,8 +144,7 @@ RULE(a_host_is_not_started_again_when_nobody_waits)
 
 RULE(giving_up_kills_stable_waiters_where_that_is_declared)
 {
-	struct actor *manager = manager_with(declare_args("db", ROOT,
-							  PROVLINK_PROVIDER_KILL_WAITERS));
+	struct actor *manager = manager_of("db", PROVLINK_PROVIDER_KILL_WAITERS);
 	struct actor *sleeper = sleeper_start(ROOT, "db", PROVLINK_STABLE);
 	struct actor *unstable = sleeper_start(ROOT, "db", PROVLINK_UNSTABLE);
 	struct actor *waiter = waiting(host_start(ROOT, "cache", 0), "db", PROVLINK_STABLE);
@@ -178,7 +169,7 @@ static struct actor *relaunch(struct actor *manager)
 
 RULE(five_crashes_lock_a_provider_out_and_retiring_is_no_crash)
 {
-	struct actor *manager = manager_with(declare_args("db", ROOT, 0)), *host;
+	struct actor *manager = manager_of("db", 0), *host;
 	struct provlink_failure why;
 
 	for (int crash = 1; crash < CRASHES_TO_FAIL; crash++)
@@ -196,7 +187,7 @@ RULE(five_crashes_lock_a_provider_out_and_retiring_is_no_crash)
 
 RULE(a_launch_that_waits_on_itself_fails_at_once)
 {
-	struct actor *manager = manager_with(declare_args("db", ROOT, 0));
+	struct actor *manager = manager_of("db", 0);
 	struct provlink_failure why;
 
 	sleeper_start(ROOT, "db", PROVLINK_STABLE);
@@ -223,9 +214,27 @@ RULE(a_cycle_of_launches_fails_at_once_and_is_named)
 	EXPECT_NE(NULL, strstr(why.detail, "gamma"));
 }
 
+RULE(a_host_that_dies_while_it_waits_closes_no_cycle)
+{
+	struct actor *manager = manager_of("db", 0), *client, *host, *other;
+
+	declare_with(manager, declare_args("cache", ROOT, 0));
+	client = sleeper_start(ROOT, "cache", PROVLINK_STABLE);
+	host = launch_host(manager);
+	actor_begin_ioctl(actor_reopen(actor_fork(host)), PROVLINK_IOC_ACQUIRE,
+			  &RAW(acquire, 0, raw_name("db")));
+	other = launch_host(manager);
+	actor_kill(host, SIGKILL);
+	actor_begin_ioctl(other, PROVLINK_IOC_ACQUIRE, &RAW(acquire, 0, raw_name("cache")));
+	ASSERT_TRUE(actor_blocks(other));
+	hosting(launch_host(manager), "cache", 0);
+	EXPECT_EQ(0, sleeper_finish(client));
+	EXPECT_EQ(0, sleeper_finish(other));
+}
+
 RULE(a_launch_can_wait_on_another)
 {
-	struct actor *manager = manager_with(declare_args("db", ROOT, 0)), *client, *host;
+	struct actor *manager = manager_of("db", 0), *client, *host;
 
 	declare_with(manager, declare_args("cache", ROOT, 0));
 	client = sleeper_start(ROOT, "cache", PROVLINK_STABLE);
@@ -239,7 +248,7 @@ RULE(a_launch_can_wait_on_another)
 
 RULE(a_forced_stop_ends_a_launch_and_relaunches_nothing)
 {
-	struct actor *manager = manager_with(declare_args("db", ROOT, 0));
+	struct actor *manager = manager_of("db", 0);
 	struct actor *client = waiting(actor_start(ROOT), "db", PROVLINK_STABLE);
 	struct actor *host = launch_host(manager);
 
@@ -251,74 +260,66 @@ RULE(a_forced_stop_ends_a_launch_and_relaunches_nothing)
 	EXPECT_EQ(PROVLINK_STATE_DECLARED, state_of(manager, "db"));
 }
 
-#define NOT_RESPONDING	(20 * MILLISECOND)
-
-static struct actor *watched_host(struct actor *manager, const char *authority)
+RULE(a_forced_stop_of_a_draining_provider_launches_no_successor)
 {
-	struct provlink_ioc_declare args = declare_args(authority, USER1, 0);
+	struct actor *manager = manager_of("db", 0), *host = relaunch(manager), *newcomer;
 
-	args.not_responding_ns = NOT_RESPONDING;
-	return launched_host(manager, args);
-}
-
-static long report(struct actor *client)
-{
-	return actor_ioctl(client, PROVLINK_IOC_REPORT, &RAW(report, 0, client->connection));
-}
-
-RULE(a_reported_host_that_leaves_a_call_unanswered_is_killed_with_its_cascade)
-{
-	struct actor *manager = manager_self(), *host = watched_host(manager, "db");
-	struct actor *caller = client_start(USER1, "db", PROVLINK_UNSTABLE);
-	struct actor *reporter = client_start(USER1, "db", PROVLINK_UNSTABLE);
-	struct actor *dependant = client_start(USER1, "db", PROVLINK_STABLE);
-
-	call_in_flight(host, caller);
-	ASSERT_EQ(0, report(reporter));
+	client_start(ROOT, "db", PROVLINK_STABLE);
+	ASSERT_EQ(PROVLINK_STATE_DRAINING, do_retire_named(manager, "db", PROVLINK_RETIRE_DRAIN));
+	newcomer = sleeper_start(ROOT, "db", PROVLINK_STABLE);
+	ASSERT_EQ(PROVLINK_STATE_DEAD, do_retire_named(manager, "db", PROVLINK_RETIRE_FORCE));
 	EXPECT_TRUE(actor_was_killed(host));
-	EXPECT_TRUE(actor_was_killed(dependant));
-	EXPECT_EQ(-EOWNERDEAD, actor_finish(caller, NULL));
-	EXPECT_EQ(PROVLINK_CAUSE_UNRESPONSIVE,
-		  await_event(caller, PROVLINK_EVENT_DIED)->host.cause);
-	EXPECT_NE(NULL, record_find(manager, PROVLINK_RECORD_NOT_RESPONDING, reporter->pid));
-	EXPECT_EQ(-EOWNERDEAD, report(reporter));
+	EXPECT_EQ(-EHOSTDOWN, sleeper_finish(newcomer));
+	EXPECT_EQ(0, count_events(manager, PROVLINK_EVENT_LAUNCH));
 }
 
-RULE(a_false_report_a_strangers_and_one_with_no_timeout_are_only_recorded)
+RULE(a_fifth_crash_fails_those_who_wait_for_a_successor)
 {
-	struct actor *manager = manager_self(), *idle = watched_host(manager, "idle");
-	struct actor *busy = watched_host(manager, "busy"), *hung = watched_host(manager, "hung");
-	struct actor *patient = host_start(ROOT, "patient", CALLS), *reporter = actor_start(ROOT);
+	struct actor *manager = manager_of("db", 0), *host, *newcomer;
 
-	ASSERT_EQ(0, report(holding(reporter, "idle", PROVLINK_UNSTABLE)));
-	call_in_flight(idle, client_start(ROOT, "idle", PROVLINK_UNSTABLE));
-
-	ASSERT_EQ(0, do_grant(busy, busy->provider, "", 0, USER2, READ));
-	call_in_flight(busy, client_start(ROOT, "busy", PROVLINK_UNSTABLE));
-	ASSERT_EQ(0, report(client_start(USER2, "busy", PROVLINK_UNSTABLE)));
-
-	call_in_flight(patient, client_start(ROOT, "patient", PROVLINK_UNSTABLE));
-	ASSERT_EQ(0, report(holding(reporter, "patient", PROVLINK_UNSTABLE)));
-
-	/* By the time that a true report has killed, the others have had their chance. */
-	begin_call(holding(actor_thread(reporter), "hung", PROVLINK_UNSTABLE),
-		   holding(reporter, "hung", PROVLINK_UNSTABLE)->connection, "");
-	ASSERT_EQ(0, report(reporter));
-	ASSERT_TRUE(actor_was_killed(hung));
-	EXPECT_TRUE(actor_is_alive(idle));
-	EXPECT_TRUE(actor_is_alive(busy));
-	EXPECT_TRUE(actor_is_alive(patient));
-	EXPECT_EQ(4, records_count(manager, PROVLINK_RECORD_NOT_RESPONDING));
+	for (int crash = 1; crash < CRASHES_TO_FAIL; crash++)
+		actor_exit(relaunch(manager), 1);
+	host = relaunch(manager);
+	client_start(ROOT, "db", PROVLINK_STABLE);
+	ASSERT_EQ(PROVLINK_STATE_DRAINING, do_retire_named(manager, "db", PROVLINK_RETIRE_DRAIN));
+	newcomer = waiting(actor_start(ROOT), "db", PROVLINK_STABLE);
+	actor_exit(host, 1);
+	EXPECT_EQ(PROVLINK_FAILURE_CRASHES,
+		  await_event(newcomer, PROVLINK_EVENT_FAILED)->failure.reason);
 }
 
-RULE(only_a_provider_that_serves_can_be_reported)
+RULE(clients_that_do_not_wait_cannot_restart_a_bad_host_for_ever)
 {
-	struct actor *manager = manager_with(declare_args("db", ROOT, 0)), *host;
+	struct actor *manager = manager_of("db", 0);
 
-	EXPECT_EQ(-ENOTCONN, report(waiting(manager, "db", PROVLINK_UNSTABLE)));
-	host = hosting(launch_host(manager), "db", 0);
-	do_retire(host, host->provider, PROVLINK_RETIRE_NOW);
-	EXPECT_EQ(-ESHUTDOWN, report(manager));
+	for (int crash = 0; crash < CRASHES_TO_FAIL; crash++) {
+		struct actor *host = launch_host(waiting(manager, "db", PROVLINK_UNSTABLE));
+
+		ASSERT_EQ(0, do_release(manager, manager->connection, PROVLINK_UNSTABLE));
+		actor_exit(host, 1);
+	}
+	EXPECT_EQ(PROVLINK_STATE_FAILED, state_of(manager, "db"));
+}
+
+RULE(one_users_failed_instance_locks_no_other_user_out)
+{
+	struct actor *manager = manager_with(declare_args("db", PROVLINK_UID_NONE,
+							  PROVLINK_PROVIDER_USER_SCOPE));
+	struct actor *unlucky = waiting(actor_start(USER1), "db", PROVLINK_UNSTABLE);
+	const struct provlink_provider_entry *provider;
+	struct entries all;
+
+	ASSERT_EQ(0, fail_launch(manager, ENOENT, ""));
+	EXPECT_EQ(-EHOSTDOWN, do_acquire(unlucky, "db", PROVLINK_UNSTABLE));
+	EXPECT_EQ(PROVLINK_STATE_LAUNCHING,
+		  link_state(waiting(actor_start(USER2), "db", PROVLINK_UNSTABLE)));
+
+	all = look_at_all(manager, 0);
+	do {
+		provider = entries_next(&all, PROVLINK_ENTRY_PROVIDER);
+		ASSERT_NE(NULL, provider);
+	} while (provider->state != PROVLINK_STATE_FAILED);
+	EXPECT_EQ(USER1, provider->uid);
 }
 
 TEST_HARNESS_MAIN

@@ -3,14 +3,6 @@
 #include "rule.h"
 #include "scene.h"
 
-static struct actor *manager_of(const char *authorities, __u32 flags)
-{
-	struct actor *manager = manager_self();
-
-	declare_with(manager, declare_args(authorities, ROOT, flags));
-	return manager;
-}
-
 RULE(many_clients_wait_for_one_launch_and_all_get_the_provider)
 {
 	struct actor *manager = manager_of("db;alias", PROVLINK_PROVIDER_RESIDENT), *host;
@@ -236,67 +228,6 @@ RULE(a_launch_that_has_a_host_goes_on_without_the_manager_and_gets_no_second)
 	EXPECT_TRUE(actor_is_alive(client));
 }
 
-RULE(withdrawing_or_disabling_fails_the_waiters_and_kills_nobody)
-{
-	const __u32 flags = PROVLINK_PROVIDER_KILL_WAITERS;
-	struct actor *manager = manager_of("db;alias", flags);
-	struct actor *client = sleeper_start(ROOT, "db", PROVLINK_STABLE);
-
-	declare_with(manager, declare_args("db;alias", ROOT, flags | PROVLINK_PROVIDER_DISABLED));
-	EXPECT_EQ(-ENXIO, sleeper_finish(client));
-	EXPECT_EQ(-ENXIO, do_acquire(client, "db", PROVLINK_STABLE));
-
-	declare_with(manager, declare_args("db;alias", ROOT, flags));
-	client = sleeper_start(ROOT, "db", PROVLINK_STABLE);
-	EXPECT_EQ(-ENOENT, do_withdraw(manager, "db", PROVLINK_PROVIDER_USER_SCOPE));
-	ASSERT_EQ(0, do_withdraw(manager, "alias", 0));
-	EXPECT_EQ(-ENOENT, sleeper_finish(client));
-	EXPECT_EQ(-ENOENT, do_acquire(client, "db", PROVLINK_STABLE));
-	EXPECT_EQ(-ENOENT, do_withdraw(manager, "db", 0));
-}
-
-RULE(an_instance_goes_on_through_a_new_declaration_and_a_withdrawal)
-{
-	struct actor *manager = manager_self();
-	struct actor *host = launched_host(manager, declare_args("db", ROOT, 0));
-	struct actor *client = client_start(ROOT, "db", PROVLINK_STABLE);
-	struct actor *sleeper;
-
-	declare_with(manager, declare_args("db;alias", ROOT, PROVLINK_PROVIDER_DISABLED));
-	EXPECT_EQ(client->connection, do_acquire(client, "db", PROVLINK_STABLE));
-	ASSERT_EQ(0, do_withdraw(manager, "db", 0));
-	EXPECT_EQ(0, round_trip(host, client));
-
-	declare_with(manager, declare_args("other", ROOT, 0));
-	sleeper = sleeper_start(ROOT, "other", PROVLINK_STABLE);
-	declare_with(manager, declare_args("other", ROOT, EXPORTED));
-	hosting(launch_host(manager), "other", 0);
-	EXPECT_EQ(0, sleeper_finish(sleeper));
-}
-
-RULE(two_declarations_cannot_share_an_authority)
-{
-	struct actor *manager = manager_of("db;alias", 0);
-
-	EXPECT_EQ(-EEXIST, do_declare(manager, "other;alias", ROOT, 0));
-	EXPECT_EQ(-EEXIST, do_declare(manager, "alias", ROOT, 0));
-	EXPECT_EQ(-ENOENT, state_of(manager, "other"));
-	ASSERT_EQ(0, do_declare(manager, "db", ROOT, 0));
-	EXPECT_EQ(0, do_declare(manager, "other;alias", ROOT, 0));
-}
-
-RULE(only_the_manager_declares_withdraws_assigns_and_dismisses)
-{
-	struct actor *manager = manager_of("db", 0), *root = actor_start(ROOT);
-
-	waiting(root, "db", PROVLINK_UNSTABLE);
-	EXPECT_EQ(-EACCES, do_declare(root, "other", ROOT, 0));
-	EXPECT_EQ(-EACCES, do_withdraw(root, "db", 0));
-	EXPECT_EQ(-EACCES, do_assign(root, await_event(manager, PROVLINK_EVENT_LAUNCH)->id,
-				     root->pid));
-	EXPECT_EQ(-EACCES, actor_ioctl(root, PROVLINK_IOC_DISMISS, &RAW(dismiss, .host = 1)));
-}
-
 RULE(a_multiprocess_provider_runs_in_its_own_users_clients_that_have_its_code)
 {
 	struct provlink_ioc_acquire args = RAW(acquire, PROVLINK_ACQUIRE_HAS_CODE |
@@ -311,6 +242,52 @@ RULE(a_multiprocess_provider_runs_in_its_own_users_clients_that_have_its_code)
 
 	EXPECT_GT(do_acquire_with(manager, args), 0);
 	EXPECT_EQ(PROVLINK_STATE_LAUNCHING, link_state(waiting(owner, "db", PROVLINK_STABLE)));
+}
+
+RULE(a_waiter_whose_own_process_publishes_gets_the_provider_locally)
+{
+	struct actor *manager = manager_of("db", 0), *host = actor_start(ROOT);
+	struct actor *thread = actor_thread(host);
+	struct provlink_ioc_acquire args = RAW(acquire, 0, raw_name("db"), PROVLINK_STABLE);
+
+	actor_begin_ioctl(thread, PROVLINK_IOC_ACQUIRE, &args);
+	ASSERT_TRUE(actor_blocks(thread));
+	hosting(host, "db", 0);
+	ASSERT_EQ(0, actor_finish(thread, &args));
+	EXPECT_EQ(PROVLINK_LOCAL, args.link.locality);
+	EXPECT_TRUE(nobody_is_connected(manager));
+}
+
+RULE(one_waiters_timeout_leaves_the_others_waiting)
+{
+	struct actor *manager = manager_of("db", 0), *hasty = actor_start(ROOT);
+	struct actor *sleeper = sleeper_start(ROOT, "db", PROVLINK_STABLE);
+	struct actor *patient = waiting(actor_start(ROOT), "db", PROVLINK_STABLE);
+
+	ASSERT_GT(do_acquire_with(hasty, RAW(acquire, PROVLINK_ACQUIRE_NO_WAIT, raw_name("db"),
+					     .timeout_ns = MILLISECOND)), 0);
+	EXPECT_EQ(ETIMEDOUT, await_event(hasty, PROVLINK_EVENT_FAILED)->value);
+	hosting(launch_host(manager), "db", 0);
+	EXPECT_EQ(0, sleeper_finish(sleeper));
+	EXPECT_EQ(1, count_events(patient, PROVLINK_EVENT_READY));
+}
+
+RULE(a_waiter_that_cannot_be_given_its_result_keeps_no_reference)
+{
+	const long page = getpagesize();
+	struct provlink_ioc_acquire *args = mmap(NULL, page, PROT_READ | PROT_WRITE,
+						 MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+	struct actor *manager = manager_of("db", 0), *client, *thread;
+
+	*args = RAW(acquire, 0, raw_name("db"), PROVLINK_STABLE);
+	client = actor_start(ROOT);
+	thread = actor_thread(client);
+	actor_begin_syscall(thread, SYS_ioctl, client->fd, PROVLINK_IOC_ACQUIRE, raw_address(args));
+	ASSERT_TRUE(actor_blocks(thread));
+	ASSERT_EQ(0, actor_syscall(client, SYS_munmap, raw_address(args), page));
+	hosting(launch_host(manager), "db", 0);
+	EXPECT_EQ(-EFAULT, actor_finish(thread, NULL));
+	EXPECT_TRUE(nobody_is_connected(manager));
 }
 
 TEST_HARNESS_MAIN

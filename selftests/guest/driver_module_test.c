@@ -50,6 +50,21 @@ RULE(the_module_stays_while_a_handle_or_mapping_lasts_and_then_unloads)
 	load("");
 }
 
+RULE(declarations_and_a_managers_idle_hosts_do_not_keep_the_module)
+{
+	struct actor *manager = manager_self();
+	struct actor *host = launched_host(manager, declare_args("db", ROOT, 0));
+
+	ASSERT_EQ(0, do_grant(host, host->provider, "/a", 0, USER1, READ));
+	do_close(host);
+	/* It inherited the manager's descriptor too. */
+	actor_syscall(host, SYS_close, manager->fd);
+	actor_free(manager);
+	reload("");
+	EXPECT_TRUE(actor_is_alive(host));
+	EXPECT_EQ(-ENOENT, state_of(actor_self(), "db"));
+}
+
 /* The log is rate-limited, so this follows a fresh load. */
 RULE(a_kill_is_explained_in_the_kernels_log)
 {

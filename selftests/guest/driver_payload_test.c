@@ -232,6 +232,20 @@ RULE(a_reply_that_the_host_fails_to_give_fails_the_call)
 	EXPECT_EQ(0, round_trip(host, client));
 }
 
+RULE(a_request_that_the_host_fails_to_take_fails_the_call)
+{
+	struct actor *host = host_start(ROOT, "db", CALLS);
+	struct actor *client = client_start(ROOT, "db", PROVLINK_STABLE);
+	struct provlink_ioc_serve got = RAW(serve, PROVLINK_SERVE_RECEIVE, .request.fds = 1);
+
+	actor_begin_ioctl(client, PROVLINK_IOC_CALL,
+			  &RAW(call, 0, client->connection, .request = descriptors(0, 1)));
+	ASSERT_TRUE(actor_blocks(client));
+	actor_ioctl(host, PROVLINK_IOC_SERVE, &got);
+	EXPECT_EQ(0, got.call);
+	EXPECT_EQ(-EIO, actor_finish(client, NULL));
+}
+
 /* A pipe whose only writing end is the actor's. The test reads it. */
 struct line {
 	int reader, writer;

@@ -71,6 +71,16 @@ RULE(the_host_of_a_provider_declared_persistent_is_spared)
 		  fate_of(holding(client, "db", PROVLINK_STABLE), host));
 }
 
+RULE(the_host_of_a_provider_declared_persistent_is_spared_while_it_starts)
+{
+	struct actor *host = host_start(ROOT, "db", 0);
+	struct actor *manager = manager_of("cache", PROVLINK_PROVIDER_PERSISTENT);
+	struct actor *client = launch_host(waiting(manager, "cache", PROVLINK_UNSTABLE));
+
+	EXPECT_EQ(PROVLINK_SPARED_PERSISTENT,
+		  fate_of(holding(client, "db", PROVLINK_STABLE), host));
+}
+
 RULE(the_manager_is_spared_and_told_on_any_of_its_handles)
 {
 	struct actor *host = host_start(ROOT, "db", 0);
