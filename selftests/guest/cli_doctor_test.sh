@@ -91,7 +91,7 @@ test_each_obstacle_to_building_is_named() {
 	doctor_without_module_after "mkdir -p $dkms/1/build /lib/modules/$release/build
 		touch $dkms/1/build/make.log /lib/modules/$release/build/Makefile"
 	assert_contains "$out" 'dkms autoinstall'
-	assert_contains "$out" $dkms/1/build/make.log
+	assert_contains "$out" "$dkms/1/build/make.log"
 	assert_lacks "$out" linux-headers
 
 	doctor_without_module_after "mkdir -p $dkms/kernel-$release-$(uname -m)"

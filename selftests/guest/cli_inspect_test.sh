@@ -26,7 +26,8 @@ test_status_shows_counts_totals_and_aliases() {
 		.state == \"published\" and .flags == [\"exported\"] and
 		(.connections | map([.pid, .stable, .unstable, .external, .total.stable, .waiting,
 				     .dead]) | sort) ==
-		([[$client, 1, 0, 0, 1, false, false], [$watcher, 0, 1, 0, 0, false, false]] | sort))"
+		([[$client, 1, 0, 0, 1, false, false],
+		  [$watcher, 0, 1, 0, 0, false, false]] | sort))"
 	run provlink status --authorities
 	assert_line '^alias$'
 	run provlink status --dot
@@ -163,8 +164,8 @@ test_monitor_prints_what_happens_and_not_what_did() {
 	start_sleeper run --stable db
 	kill "$db"
 	for file in text json; do
-		wait_until grep -q 'was killed: it' $file
-		wait_until grep -q 'db died' $file
+		wait_until grep -q 'was killed: it' "$file"
+		wait_until grep -q 'db died' "$file"
 	done
 
 	run cat text

@@ -31,7 +31,7 @@ test_stop_names_the_holders_and_leaves_all_as_it_was() {
 	two=$pid
 
 	for timeout in 0 0.1; do
-		run provlink stop db --timeout $timeout
+		run provlink stop db --timeout "$timeout"
 		assert_status 1
 		assert_contains "$err" "held stably by sleep (pid $one)"
 		assert_contains "$err" "held stably by sleep (pid $two)"
@@ -113,11 +113,11 @@ test_calls_in_flight_finish_before_the_host_is_signalled() {
 }
 
 test_force_kills_the_host_with_its_cascade() {
-	for option in '' --timeout=0.1; do
+	for option in --grace=60 --timeout=0.1; do
 		start_sleeper host db
 		db=$pid
 		start_sleeper run --stable db
-		assert provlink stop db --force $option
+		assert provlink stop db --force "$option"
 		assert has_exited "$db"
 		assert_killed "$db" "$pid"
 	done
@@ -128,7 +128,7 @@ test_users_stop_their_own_providers_and_no_others() {
 	start_sleeper host --exported db
 	db=$pid
 	for option in --timeout=1 --force; do
-		run_as user1 provlink stop db $option
+		run_as user1 provlink stop db "$option"
 		assert_status 1
 		assert_contains "$err" 'not permitted'
 	done

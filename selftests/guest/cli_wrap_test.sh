@@ -10,7 +10,8 @@
 
 test_the_program_keeps_the_pid_and_gives_the_status() {
 	# shellcheck disable=SC2016 # for the inner shell
-	spawn provlink host db -- provlink run --stable db -- sh -c 'echo $$ "$1"; exit 7' sh --help >out
+	spawn provlink host db -- provlink run --stable db -- \
+		sh -c 'echo $$ "$1"; exit 7' sh --help >out
 	reap "$pid"
 	assert_status 7
 	assert_equal "$(cat out)" "$pid --help"

@@ -23,8 +23,8 @@ refused() {
 # On a machine that has the module, hide it.
 run_without_module() {
 	if [ -e /dev/provlink ]; then
-		run unshare -rm sh -c 'mount -t tmpfs none /dev && mount -t tmpfs none /sys/module &&
-			exec provlink "$@"' sh "$@"
+		run unshare -rm sh -c 'mount -t tmpfs none /dev &&
+			mount -t tmpfs none /sys/module && exec provlink "$@"' sh "$@"
 	else
 		run provlink "$@"
 	fi
@@ -74,11 +74,11 @@ test_wrong_usage_exits_2_and_names_the_mistake() {
 		refused 2 'is not a pid' why "$pid"
 	done
 	for name in wait watch impact stop reset; do
-		refused 2 'AUTHORITY is missing' $name
-		refused 2 'unexpected argument "two"' $name one two
+		refused 2 'AUTHORITY is missing' "$name"
+		refused 2 'unexpected argument "two"' "$name" one two
 	done
 	for name in status monitor reload doctor; do
-		refused 2 'unexpected argument "extra"' $name extra
+		refused 2 'unexpected argument "extra"' "$name" extra
 	done
 }
 
@@ -121,7 +121,8 @@ test_each_subcommand_says_how_to_load_the_module() {
 }
 
 test_check_prints_a_meaning_that_means_the_same() {
-	printf '[Provider]\r\n  Authorities = a ; b\r\nexec = /bin/true\r\nexported = on\r\n' >untidy
+	printf '[Provider]\r\n  Authorities = a ; b\r\nexec = /bin/true\r\nexported = on\r\n' \
+		>untidy
 	run provlink check untidy
 	assert_status 0
 	assert_contains "$out" 'authorities = a;b'

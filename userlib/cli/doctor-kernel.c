@@ -17,6 +17,7 @@
 
 struct kernel {
 	struct utsname name;
+	bool loaded;
 	enum finding_level obstacle;	/* how much it matters that the module could not load */
 };
 
@@ -100,7 +101,8 @@ static void examine_dkms(const struct kernel *kernel)
 
 	if (access(DKMS_TREE, F_OK)) {
 		doctor_advise("Install it: sudo apt install provlink-dkms");
-		doctor_advise("Or, in the source tree: make && sudo insmod build/provlink.ko");
+		if (!kernel->loaded)
+			doctor_advise("Or, in the sources: make && sudo insmod build/provlink.ko");
 		return;
 	}
 
@@ -170,7 +172,7 @@ static void examine_policy(const struct kernel *kernel)
 
 	/* Whether the key is enrolled shows only when root tries to load the module. */
 	doctor_find(FINDING_NOTE, "%s, so the module must be signed with an enrolled key", why);
-	if (kernel->obstacle != FINDING_PROBLEM)
+	if (kernel->loaded)
 		return;
 	doctor_advise("If modprobe says \"Key was rejected\", enrol the key that DKMS signs with:");
 	doctor_advise("sudo mokutil --import /var/lib/dkms/mok.pub; then reboot, and confirm.");
@@ -178,7 +180,10 @@ static void examine_policy(const struct kernel *kernel)
 
 void doctor_examine_kernel(bool loaded)
 {
-	struct kernel kernel = { .obstacle = loaded ? FINDING_NOTE : FINDING_PROBLEM };
+	struct kernel kernel = {
+		.loaded = loaded,
+		.obstacle = loaded ? FINDING_NOTE : FINDING_PROBLEM,
+	};
 
 	uname(&kernel.name);
 	if (!loaded)

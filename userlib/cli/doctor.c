@@ -110,9 +110,10 @@ static void examine_driver(const struct provlink_driver_info *info)
 	bool all_early = true;
 
 	if (info->abi >= PROVLINK_ABI_VERSION) {
-		doctor_find(FINDING_OK, "the module is loaded, with interface version %u", info->abi);
+		doctor_find(FINDING_OK, "the module is loaded, with interface version %u",
+			    info->abi);
 	} else {
-		doctor_find(FINDING_PROBLEM, "the module has interface version %u, but %u is needed",
+		doctor_find(FINDING_PROBLEM, "the module's interface version is %u, not %u",
 			    info->abi, PROVLINK_ABI_VERSION);
 		doctor_advise("Install the newer module, then load it again or reboot.");
 	}
@@ -152,7 +153,8 @@ static size_t examine_manifests(const char *const *directories)
 	if (set->refused)
 		doctor_advise("Correct that, then run \"sudo provlink reload\".");
 	else if (count)
-		doctor_find(FINDING_OK, "no mistake in %zu manifest%s", count, count > 1 ? "s" : "");
+		doctor_find(FINDING_OK, "no mistake in %zu manifest%s", count,
+			    count > 1 ? "s" : "");
 	manifest_set_free(set);
 	return count;
 }
@@ -215,7 +217,7 @@ const struct cli_command doctor_command = {
 	.summary = "say what is wrong with the installation, and what to do",
 	.details = "It changes nothing. Exits 1 if it finds a problem.",
 	.options = (const struct cli_option[]){
-		{ "manifests", OPTION_MANIFESTS, "DIRECTORY", "look there, as provlinkd was told to" },
+		{ "manifests", OPTION_MANIFESTS, "DIRECTORY", "look for manifests only there" },
 		{}
 	},
 	.run = doctor_main,

@@ -33,7 +33,8 @@ static json_t *forecast_json(const struct provlink_provider_entry *provider,
 	json_t *object = json_object();
 
 	put(object, "authority", first_authority_json(provider));
-	put(object, "pid", provider_runs(provider) ? json_integer(provider->host.pid) : json_null());
+	put(object, "pid",
+	    provider_runs(provider) ? json_integer(provider->host.pid) : json_null());
 	put(object, "complete", json_boolean(forecast->complete));
 	for (enum outcome outcome = OUTCOME_KILLED; outcome > OUTCOME_NONE; outcome--)
 		put(object, outcomes[outcome].name, json_array());

@@ -47,7 +47,8 @@ static void add_connection(struct libscols_line *line,
 	if (connection->flags & PROVLINK_CONNECTION_UNTIL_EXIT)
 		table_write(line, NOTES, "until-exit");
 	if (connection->spared)
-		table_write(line, NOTES, "spared as %s", provlink_describe_spared(connection->spared));
+		table_write(line, NOTES, "spared as %s",
+			    provlink_describe_spared(connection->spared));
 }
 
 static void add_properties(struct libscols_line *line,
@@ -78,9 +79,11 @@ static void add_progress(struct libscols_line *line, const struct view *view,
 		table_write(line, NOTES, "attempt %u, %zu waiting", provider->attempts,
 			    status_count_waiters(view, provider));
 	if (provider->lockout_ns)
-		table_write(line, NOTES, "locked out for %s", phrase_age(provider->lockout_ns).text);
+		table_write(line, NOTES, "locked out for %s",
+			    phrase_age(provider->lockout_ns).text);
 	if (provider->failure.reason)
-		table_write(line, NOTES, "last failure: %s", phrase_failure(&provider->failure).text);
+		table_write(line, NOTES, "last failure: %s",
+			    phrase_failure(&provider->failure).text);
 }
 
 static const char *state_colour(enum provlink_state state)

@@ -39,7 +39,7 @@ static int watch_main(int argc, char **argv)
 	if (err)
 		return cli_launch_error(name, err, &failure);
 	if (!provlink_ping(connection, &state) && state.locality != PROVLINK_REMOTE)
-		return cli_error("%s is hosted by this very process, which cannot outlive it", name);
+		return cli_error("%s is hosted by this process, which cannot outlive it", name);
 
 	while (!over) {
 		err = provlink_read_event(link, -1, &event);

@@ -54,7 +54,9 @@ static int read_history(struct provlink *link, struct past **history)
 
 static const struct provlink_task *subject(const struct past *past)
 {
-	return past->record.type == PROVLINK_RECORD_DIED ? &past->record.host : &past->record.client;
+	const struct provlink_record_entry *record = &past->record;
+
+	return record->type == PROVLINK_RECORD_DIED ? &record->host : &record->client;
 }
 
 static const struct past *find_record(const struct past *from, uint32_t type, uint64_t process)

@@ -142,7 +142,7 @@ const struct cli_command run_command = {
 	.details = "The program is killed when one of the providers dies. A declared provider\n"
 		   "that does not run is launched first.\n" EXIT_STATUS_HELP,
 	.options = (const struct cli_option[]){
-		{ "stable", OPTION_STABLE, "AUTHORITY", "depend on this provider; may be repeated" },
+		{ "stable", OPTION_STABLE, "AUTHORITY", "depend on it; may be repeated" },
 		{ "persistent", OPTION_PERSISTENT, NULL, "be spared by the cascade; takes root" },
 		{}
 	},
