@@ -4,12 +4,12 @@
 
 RULE(junk_from_an_ordinary_user_harms_nobody_else)
 {
-	EXPECT_GT(run_rounds(send_junk_as_user, 2).operations, 0);
+	EXPECT_GT(run_rounds(send_junk_as_user, 2).replies, 0);
 }
 
 RULE(junk_from_the_manager_leaves_the_driver_sound)
 {
-	EXPECT_GT(run_rounds(send_junk_as_manager, 2).operations, 0);
+	EXPECT_GT(run_rounds(send_junk_as_manager, 2).replies, 0);
 }
 
 TEST_HARNESS_MAIN

@@ -3,7 +3,6 @@
 #include <sched.h>
 #include <semaphore.h>
 #include <sys/prctl.h>
-#include <sys/stat.h>
 #include <sys/wait.h>
 
 #include "rule.h"
@@ -14,7 +13,6 @@
 #define CLIENTS		10
 #define BATCH		50
 #define STACK_SIZE	16384
-#define CGROUP		"/sys/fs/cgroup/scale"
 #define TRACING		"/sys/kernel/tracing/"
 #define KILL_TRIGGER	TRACING "events/provlink/provlink_kill/trigger"
 
@@ -84,15 +82,12 @@ static int deepest_traced_stack(void)
 
 RULE(a_thousand_dependants_die_with_their_host)
 {
-	struct actor *host = actor_start(ROOT);
 	char *objects = count_objects();
+	struct actor *host = host_start(ROOT, "scale.0", 0);
 
-	ASSERT_GT(do_publish(host, "scale.0", 0), 0);
 	start_crowd(false);
 	actor_kill(host, SIGKILL);
 	EXPECT_EQ(count_killed_children(), CROWD);
-
-	actor_start(ROOT);
 	expect_objects(objects);
 }
 
@@ -100,9 +95,8 @@ RULE(a_chain_a_thousand_deep_dies_on_a_shallow_stack)
 {
 	/* Far more than any way into the cascade takes, and far less than a frame for each link. */
 	const int most_frames = 32;
-	struct actor *host = actor_start(ROOT);
+	struct actor *host = host_start(ROOT, "scale.0", 0);
 
-	ASSERT_GT(do_publish(host, "scale.0", 0), 0);
 	start_crowd(true);
 	ASSERT_EQ(file_write(TRACING "trace", "\n"), 0);
 	ASSERT_EQ(file_write(KILL_TRIGGER, "stacktrace:100"), 0);
@@ -147,19 +141,11 @@ static long acquire_all(struct actor *self, void *unused)
 	return 0;
 }
 
-static struct actor *start_in_cgroup(void)
-{
-	struct actor *actor = actor_start(ROOT);
-
-	MUST(!file_write(CGROUP "/cgroup.procs", "%d", actor->pid));
-	return actor;
-}
-
 /* The kernel memory that has been charged to the cgroup since the last time. */
-static long memory_growth(void)
+static long memory_growth(const char *cgroup)
 {
 	static long before;
-	long growth = strtol(file_read(CGROUP "/memory.current"), NULL, 10) - before;
+	long growth = strtol(file_read("%s/memory.current", cgroup), NULL, 10) - before;
 
 	before += growth;
 	return growth;
@@ -168,21 +154,21 @@ static long memory_growth(void)
 RULE(ten_thousand_providers_and_a_hundred_thousand_connections_take_linear_memory)
 {
 	char *objects = count_objects();
-	struct actor *host, *clients[CLIENTS];
+	struct actor *host = actor_start(ROOT), *clients[CLIENTS];
+	const char *cgroup = cgroup_enter(host);
 	long halves[2];
 
-	ASSERT_EQ(file_write("/sys/fs/cgroup/cgroup.subtree_control", "+memory"), 0);
-	ASSERT_TRUE(!mkdir(CGROUP, 0755) || errno == EEXIST);
-	host = start_in_cgroup();
-	for (int i = 0; i < CLIENTS; i++)
-		clients[i] = start_in_cgroup();
+	for (int i = 0; i < CLIENTS; i++) {
+		clients[i] = actor_start(ROOT);
+		cgroup_write(cgroup, "cgroup.procs", shared_printf("%d", clients[i]->pid));
+	}
 
-	memory_growth();
+	memory_growth(cgroup);
 	for (int half = 0; half < 2; half++) {
 		int first = half * PROVIDERS / 2;
 
 		ASSERT_EQ(actor_run(host, publish_from, &first, sizeof(first)), 0);
-		halves[half] = memory_growth();
+		halves[half] = memory_growth(cgroup);
 	}
 	TH_LOG("%ld bytes for each provider", (halves[0] + halves[1]) / PROVIDERS);
 	EXPECT_GT(halves[1], 0);
@@ -193,7 +179,7 @@ RULE(ten_thousand_providers_and_a_hundred_thousand_connections_take_linear_memor
 
 		for (int i = 0; i < CLIENTS / 2; i++)
 			ASSERT_EQ(actor_run(some[i], acquire_all, NULL, 0), 0);
-		halves[half] = memory_growth();
+		halves[half] = memory_growth(cgroup);
 	}
 	TH_LOG("%ld bytes for each connection", (halves[0] + halves[1]) / (CLIENTS * PROVIDERS));
 	EXPECT_GT(halves[1], 0);
@@ -203,8 +189,6 @@ RULE(ten_thousand_providers_and_a_hundred_thousand_connections_take_linear_memor
 	for (int i = 0; i < CLIENTS; i++)
 		EXPECT_TRUE(actor_was_killed(clients[i]));
 	expect_objects(objects);
-	actors_end();
-	EXPECT_EQ(rmdir(CGROUP), 0);
 }
 
 TEST_HARNESS_MAIN

@@ -23,21 +23,18 @@ static void set_injectors(const char *setting, const char *value)
 	MUST(!file_write(shared_printf(DEBUGFS "fail_page_alloc/%s", setting), "%s", value));
 }
 
-void injection_begin(void)
+void injection_enable(void)
 {
+	if (!strcmp(file_read(DEBUGFS "failslab/probability") ?: "", "100\n"))
+		return;
 	set_injectors("verbose", "0");
 	set_injectors("ignore-gfp-wait", "N");
 	set_injectors("task-filter", "Y");
 	set_injectors("times", "-1");
-	set_injectors("probability", "100");
 	MUST(!file_write(DEBUGFS "fail_usercopy/verbose", "0"));
 	MUST(!file_write(DEBUGFS "fail_page_alloc/ignore-gfp-highmem", "N"));
 	MUST(!file_write(DEBUGFS "fail_page_alloc/min-order", "0"));
-}
-
-void injection_end(void)
-{
-	set_injectors("probability", "0");
+	set_injectors("probability", "100");
 }
 
 void starve(pid_t pid, bool starving)
@@ -139,7 +136,7 @@ static struct trial set_scene(struct trial (*stage)(void), const char *no_object
 	expect_objects(no_objects);
 	host = actor_start(ROOT);
 	client = actor_start(ROOT);
-	manager = manager_start();
+	manager = manager_self();
 	return stage();
 }
 
@@ -155,12 +152,13 @@ static long run_attempt(struct attempt *attempt)
 int inject_in_turn(struct trial (*stage)(void))
 {
 	char before[STATE_SIZE], after[STATE_SIZE], *no_objects = count_objects();
-	struct attempt attempt = { set_scene(stage, no_objects) };
+	struct trial trial = set_scene(stage, no_objects);
+	struct attempt attempt = { trial };
 	long whole = run_attempt(&attempt);
 	bool scene_is_spent = true;
-	struct trial trial;
 	int nth = 0;
 
+	injection_enable();
 	describe(after);
 	do {
 		long result;
@@ -172,7 +170,8 @@ int inject_in_turn(struct trial (*stage)(void))
 		}
 		attempt = (struct attempt){ trial, ++nth };
 		result = run_attempt(&attempt);
-		if (result != whole && (!attempt.injected || (result != -ENOMEM && result != -EFAULT)))
+		if (result != whole &&
+		    (!attempt.injected || (result != -ENOMEM && result != -EFAULT)))
 			fault("fault %d gave the result %ld, not %ld", nth, result, whole);
 
 		scene_is_spent = result == whole || trial.conclude;

@@ -5,7 +5,7 @@
 
 #include "stress.h"
 
-/* Root processes whose handles are new for each trial. */
+/* Root processes, new for each scene. The manager is the test itself. */
 extern struct actor *host, *client, *manager;
 
 struct trial {
@@ -33,17 +33,18 @@ int inject_in_turn(struct trial (*stage)(void));
 	static struct trial stage_##name(void);		\
 	RULE(name)					\
 	{						\
-		injection_begin();			\
-		EXPECT_GT(inject_in_turn(stage_##name), 0);	\
-		injection_end();			\
+		int faults = inject_in_turn(stage_##name); \
+							\
+		TH_LOG("%d faults", faults);		\
+		EXPECT_GT(faults, 0);			\
 	}						\
 	static struct trial stage_##name(void)
 
 #define MADE(request) ({ long made_ = (request); MUST(made_ > 0); (__u64)made_; })
 
+/* Sets the kernel up to fail the allocations of chosen processes, and of no others. */
+void injection_enable(void);
 /* Until the next call, the process's every allocation fails. */
 void starve(pid_t pid, bool starving);
-void injection_begin(void);
-void injection_end(void);
 
 #endif

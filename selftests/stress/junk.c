@@ -8,12 +8,11 @@
 #include <sys/time.h>
 #include <unistd.h>
 
-#define SENDERS		3
-#define STEPS		1000	/* of one sender */
+#define SENDERS		2
+#define STEPS		2000	/* of one sender */
 
 int junk_fd;
 static struct totals *sent;
-static bool is_manager;
 
 static bool is_documented(long error)
 {
@@ -64,12 +63,16 @@ long junk_ioctl(unsigned long command, void *args)
 
 	if (size && one_in(4))
 		junk_damage(copy, size);
-	result = raw_ioctl(junk_fd, command, one_in(64) ? raw_pointer(junk_room().data) : copy);
+	if (one_in(64))
+		raw_ioctl(junk_fd, command, raw_pointer(junk_room().data));
+	result = raw_ioctl(junk_fd, command, copy);
 	memcpy(args, copy, size);
 
 	__atomic_add_fetch(&sent->operations, 1, __ATOMIC_RELAXED);
 	if (command == PROVLINK_IOC_CALL && !result)
 		__atomic_add_fetch(&sent->replies, 1, __ATOMIC_RELAXED);
+	if (result == -ESTALE && one_in(2))
+		junk_forget();
 	if (result < 0 && !is_documented(-result))
 		fault("ioctl %#lx failed with the undocumented error %ld", command, result);
 	if (result >= 0 && geteuid() && is_for_root(command, args))
@@ -118,8 +121,25 @@ static void reopen(void)
 
 	if (fd >= 0)
 		MUST(dup2(fd, junk_fd) == junk_fd && !close(fd));
-	if (is_manager)
-		do_configure(&(struct actor){ .fd = junk_fd }, PROVLINK_HANDLE_MANAGER, 0);
+}
+
+/* Junk ends the role, the declaration and the launch that the manager's ioctls need. */
+static void manage(void)
+{
+	struct actor self = { .fd = junk_fd };
+	struct provlink_ioc_acquire args = RAW(acquire, PROVLINK_ACQUIRE_NO_WAIT,
+					       raw_name(JUNK_DECLARED));
+
+	if (do_configure(&self, PROVLINK_HANDLE_MANAGER, 0))
+		return;
+	do_declare(&self, JUNK_DECLARED, ROOT, 0);
+	actor_ioctl(&self, PROVLINK_IOC_RESET, &RAW(reset, .name = args.name));
+	if (!actor_ioctl(&self, PROVLINK_IOC_ACQUIRE, &args))
+		junk_remember(ID_LAUNCH, args.link.provider);
+	for (int i = 0; i < 8; i++) {
+		junk_clear_arena();
+		act_at_random(junk_manager_ioctls);
+	}
 }
 
 static void wait_for_work(void)
@@ -140,12 +160,12 @@ static void interrupt(int signal)
 static long send_junk(struct actor *self, void *seed)
 {
 	static const struct choice steps[] = {
-		{ 500, some_ioctl }, { 10, map }, { 10, wait_for_work }, { 1, reopen }, {}
+		{ 500, some_ioctl }, { 10, map }, { 10, wait_for_work }, { 1, reopen },
+		{ 20, manage }, {}
 	};
 
 	random_seed(*(uint64_t *)seed);
 	junk_fd = self->fd;
-	is_manager = !do_configure(self, PROVLINK_HANDLE_MANAGER, 0);
 	junk_map_arena();
 	sigaction(SIGALRM, &(struct sigaction){ .sa_handler = interrupt }, NULL);
 	set_alarm(10000);
@@ -155,12 +175,61 @@ static long send_junk(struct actor *self, void *seed)
 	return 0;
 }
 
+/* Whatever it is sent, it sends back. */
+static long answer_calls(struct actor *self, void *unused)
+{
+	static const char bytes[PROVLINK_PAYLOAD_MAX];
+	int fds[PROVLINK_PAYLOAD_FDS_MAX];
+	struct provlink_ioc_serve got = {};
+
+	do_configure(self, PROVLINK_HANDLE_BLOCKING, 0);
+	for (;;) {
+		struct provlink_payload reply = got.request;
+
+		reply.data = raw_address(bytes);
+		if (got.call)
+			do_reply(self, got.call, reply);
+		for (__u32 i = 0; got.call && i < reply.nr_fds; i++)
+			close(fds[i]);
+		count_events(self, PROVLINK_EVENT_FINISHED);
+		got = RAW(serve, PROVLINK_SERVE_RECEIVE, .request.fds = raw_address(fds));
+		MUST(!actor_ioctl(self, PROVLINK_IOC_SERVE, &got));
+	}
+	return 0;
+}
+
+static long make_calls(struct actor *self, void *unused)
+{
+	for (;;) {
+		long connection = do_acquire_with(self, RAW(acquire, PROVLINK_ACQUIRE_NO_LAUNCH,
+							    raw_name(JUNK_CALLED)));
+		struct provlink_ioc_call args = RAW(call, .connection = connection,
+			.timeout_ns = SECOND, .request = raw_payload("request", 7));
+
+		if (actor_ioctl(self, PROVLINK_IOC_CALL, &args))
+			usleep(2000);
+		else if (args.call)
+			do_read(self, args.call, PROVLINK_FETCH_REPLY, &args.reply);
+		do_release(self, connection, PROVLINK_UNSTABLE);
+	}
+	return 0;
+}
+
+static struct actor *start_answering_host(void)
+{
+	struct actor *host = host_start(ROOT, JUNK_BYSTANDER, EXPORTED | CALLS);
+
+	actor_begin(host, answer_calls, NULL, 0);
+	return host;
+}
+
 /* A sender may be killed, by a cascade or a forced stop. Nothing else may end it. */
 static void run_senders(uid_t uid, struct totals *totals)
 {
 	struct actor *senders[SENDERS];
 
 	sent = shared_copy(totals, sizeof(*totals));
+	actor_begin(actor_start(uid), make_calls, NULL, 0);
 	for (int i = 0; i < SENDERS; i++)
 		senders[i] = actor_start(uid);
 	for (int i = 0; i < SENDERS; i++)
@@ -175,27 +244,20 @@ static void run_senders(uid_t uid, struct totals *totals)
 
 void send_junk_as_user(struct totals *totals)
 {
-	struct actor *manager = manager_start(), *host = actor_start(ROOT);
-	struct actor *client = actor_start(USER2);
-	struct provlink_link_state link;
-	long connection;
+	struct actor *manager = manager_start(), *host = start_answering_host();
+	struct actor *client = client_start(USER2, JUNK_BYSTANDER, PROVLINK_STABLE);
 
 	MUST(!do_declare(manager, JUNK_DECLARED, USER1, 0));
-	MUST(do_publish(host, JUNK_BYSTANDER,
-			PROVLINK_PROVIDER_EXPORTED | PROVLINK_PROVIDER_CALLS) > 0);
-	connection = do_acquire(client, JUNK_BYSTANDER, PROVLINK_STABLE);
-	MUST(connection > 0);
-
 	run_senders(USER1, totals);
 
 	if (!actor_is_alive(manager) || !actor_is_alive(host) || !actor_is_alive(client))
 		fault("a bystander was killed");
-	if (do_ping(client, connection, &link) != PROVLINK_STATE_PUBLISHED ||
-	    link.count[PROVLINK_STABLE] != 1 || link.count[PROVLINK_UNSTABLE])
-		fault("a bystander's connection has changed");
+	if (!counts_are(client, 1, 0) || try_call(client))
+		fault("a bystander's connection has been harmed");
 }
 
 void send_junk_as_manager(struct totals *totals)
 {
+	start_answering_host();
 	run_senders(ROOT, totals);
 }

@@ -22,7 +22,7 @@ static void *nested(const void *data, size_t size)
 
 static __u64 cancel_word(void)
 {
-	return one_in(2) ? 0 : junk_room().data;
+	return one_in(4) ? junk_room().data : 0;
 }
 
 static void version(void)
@@ -58,7 +58,7 @@ static void retire(void)
 	struct provlink_ioc_retire args = RAW(retire, .holders = junk_room().data,
 					      .max_holders = random_below(3));
 
-	args.mode = one_in(24) ? PROVLINK_RETIRE_FORCE : random_below(PROVLINK_RETIRE_FORCE);
+	args.mode = one_in(200) ? PROVLINK_RETIRE_FORCE : random_below(PROVLINK_RETIRE_FORCE);
 	args.name = one_in(2) ? junk_name() : no_name;
 	args.provider = args.name.length && !one_in(4) ? 0 : junk_id(ID_PROVIDER);
 	args.idle_ns = args.mode == PROVLINK_RETIRE_IDLE ? junk_duration() : 0;
@@ -73,8 +73,11 @@ static void acquire(void)
 
 	if (args.flags & PROVLINK_ACQUIRE_AT_PATH)
 		args.path = junk_path();
-	if (!SEND(ACQUIRE, &args))
-		junk_remember(ID_CONNECTION, args.link.connection);
+	if (SEND(ACQUIRE, &args))
+		return;
+	junk_remember(ID_CONNECTION, args.link.connection);
+	if (args.link.state == PROVLINK_STATE_LAUNCHING)
+		junk_remember(ID_LAUNCH, args.link.provider);
 }
 
 static void ref(void)
@@ -99,17 +102,19 @@ static void ping(void)
 
 static void call(void)
 {
-	struct provlink_ioc_call args = RAW(call, 0, junk_id(ID_CONNECTION),
-		one_in(4) ? junk_id(ID_CALL) : 0, junk_duration(), cancel_word(),
-		one_in(2) ? junk_id(ID_BUFFER) : 0, junk_payload(), { .fds = junk_room().data });
+	struct provlink_ioc_call args = RAW(call, .timeout_ns = junk_duration(),
+		.cancel = cancel_word(), .buffer = one_in(4) ? junk_id(ID_BUFFER) : 0,
+		.request = junk_payload(), .reply.fds = junk_room().data);
 
+	args.connection = junk_id(ID_CONNECTION);
+	args.call = one_in(6) ? junk_id(ID_CALL) : 0;
 	SEND(CALL, &args);
 	junk_remember(ID_CALL, args.call);
 }
 
 static void cancel(void)
 {
-	SEND(CANCEL, &RAW(cancel, .cancel = cancel_word()));
+	SEND(CANCEL, &RAW(cancel, .cancel = junk_room().data));
 }
 
 static void serve(void)
@@ -117,22 +122,24 @@ static void serve(void)
 	struct provlink_ioc_serve args = RAW(serve, !one_in(4), .request.fds = junk_room().data);
 
 	if (one_in(2)) {
-		args.reply_to = junk_id(ID_CALL);
+		args.reply_to = junk_id(ID_REQUEST);
 		args.reply = junk_payload();
 	}
 	if (!SEND(SERVE, &args))
-		junk_remember(ID_CALL, args.call);
+		junk_remember(ID_REQUEST, args.call);
 }
 
 static void fetch(void)
 {
-	SEND(FETCH, &RAW(fetch, one_in(2), junk_id(ID_CALL),
+	bool reply = one_in(2);
+
+	SEND(FETCH, &RAW(fetch, reply, junk_id(reply ? ID_CALL : ID_REQUEST),
 			 one_in(4) ? raw_bytes(NULL, 0) : junk_room()));
 }
 
 static void inquire(void)
 {
-	struct provlink_ioc_inquire args = RAW(inquire, random_below(4), junk_id(ID_CALL));
+	struct provlink_ioc_inquire args = RAW(inquire, random_below(4), junk_id(ID_REQUEST));
 
 	if (args.inquiry != PROVLINK_INQUIRE_WANTED && args.inquiry != PROVLINK_INQUIRE_WATCH)
 		args.path = junk_path();
@@ -216,7 +223,7 @@ static void declare(void)
 	for (size_t i = 0; i < ARRAY_LENGTH(rules); i++) {
 		for (size_t j = 0; j < ARRAY_LENGTH(principals); j++)
 			principals[j] = (struct provlink_principal){ random_below(3),
-				SOME_FLAGS(PROVLINK_ACCESS_WRITE), one_in(6) ? junk_uid() : 0 };
+				1 + random_below(3), one_in(12) ? junk_uid() : 0 };
 		rules[i] = (struct provlink_rule){ junk_path(),
 			raw_address(nested(principals, sizeof(principals))), random_below(4) };
 	}
@@ -235,7 +242,7 @@ static pid_t idle_child(void)
 {
 	static pid_t child;
 
-	if (child && !one_in(8))
+	if (child && !one_in(3))
 		return child;
 	child = actor_start_with((struct actor_options){ .no_handle = true })->pid;
 	return child;
@@ -254,7 +261,7 @@ static void fail(void)
 {
 	bool by_name = one_in(2);
 
-	SEND(FAIL, &RAW(fail, ONE_OF(__u32, ENOENT, ENOENT, 0, 4096), by_name ? 0 : junk_id(ID_LAUNCH),
+	SEND(FAIL, &RAW(fail, 1 + random_below(100), by_name ? 0 : junk_id(ID_LAUNCH),
 			by_name ? junk_name() : no_name, junk_authorities()));
 }
 
@@ -271,7 +278,7 @@ static void reset(void)
 /* Any command at all of the driver's type, with words of noise. */
 static void noise(void)
 {
-	__u32 words[64] = { 8 * random_below(ARRAY_LENGTH(words) / 2) };
+	__u32 words[64] = { 8 + 8 * random_below(ARRAY_LENGTH(words) / 2) };
 
 	junk_damage(words + 1, sizeof(words) - sizeof(*words));
 	junk_ioctl(PROVLINK_IOC(random_below(40)) | (one_in(4) ? random_bits() << 16 : 0), words);
@@ -282,6 +289,11 @@ const struct choice junk_ioctls[] = {
 	{ 6, ref }, { 8, release }, { 2, ping }, { 10, call }, { 2, cancel }, { 16, serve },
 	{ 5, fetch }, { 5, inquire }, { 2, report }, { 5, grant_or_revoke }, { 3, observe },
 	{ 2, unobserve }, { 4, notify }, { 8, event }, { 1, records }, { 2, snapshot },
-	{ 4, declare }, { 1, withdraw }, { 2, assign }, { 1, fail }, { 1, dismiss }, { 1, reset },
+	{ 1, declare }, { 1, withdraw }, { 1, assign }, { 1, fail }, { 1, dismiss }, { 1, reset },
 	{ 3, noise }, {}
+};
+
+const struct choice junk_manager_ioctls[] = {
+	{ 4, declare }, { 1, withdraw }, { 3, assign }, { 1, fail }, { 1, dismiss },
+	{ 2, snapshot }, {}
 };

@@ -9,7 +9,7 @@
 #define REMEMBERED	4
 
 static size_t used;
-static __u64 ids[ID_KINDS][REMEMBERED];
+static __u64 ids[ID_KINDS][REMEMBERED], *last_id = *ids;
 
 void junk_map_arena(void)
 {
@@ -49,18 +49,33 @@ void junk_damage(void *data, size_t size)
 
 void junk_remember(enum junk_id kind, __u64 id)
 {
-	if (!id)
-		return;
-	memmove(&ids[kind][1], ids[kind], sizeof(ids[kind]) - sizeof(id));
-	ids[kind][0] = id;
+	__u64 *place = &PICK(ids[kind]);
+
+	for (int i = 0; i < REMEMBERED; i++) {
+		if (ids[kind][i] == id)
+			return;
+		if (!ids[kind][i])
+			place = &ids[kind][i];
+	}
+	*place = id ?: *place;
 }
 
-/* Mostly the newest; sometimes one of another kind. */
+/* Sometimes it is one of another kind. */
 __u64 junk_id(enum junk_id kind)
 {
 	if (one_in(32) && kind != ID_BUFFER)
 		kind = random_below(ID_BUFFER);
-	return ids[kind][one_in(2) ? 0 : random_below(REMEMBERED)];
+	for (int tries = 0; tries < 2 * REMEMBERED; tries++) {
+		last_id = &PICK(ids[kind]);
+		if (*last_id)
+			break;
+	}
+	return *last_id;
+}
+
+void junk_forget(void)
+{
+	*last_id = 0;
 }
 
 __u64 junk_duration(void)
@@ -111,7 +126,7 @@ static struct provlink_text long_text(size_t limit, char first, char separator)
 struct provlink_text junk_authorities(void)
 {
 	static const char *const usual[] = {
-		"junk.a", "junk.b", "junk.c", "junk.d", JUNK_DECLARED, JUNK_BYSTANDER,
+		"junk.a", "junk.b", JUNK_CALLED, JUNK_DECLARED, JUNK_BYSTANDER, JUNK_BYSTANDER,
 	};
 	static const char *const odd[] = {
 		"", ";", "junk.a;", ";junk.a", "junk.a;junk.a", "junk.a;junk.b", "junk.c;junk.e",
@@ -133,11 +148,12 @@ struct provlink_name junk_name(void)
 
 struct provlink_text junk_path(void)
 {
-	static const char *const paths[] = {
-		"", "", "/a", "/a", "/A", "/a/b", "/a/b", "/ab", "/b", "/", "a", "//", "/a/",
-	};
+	static const char *const usual[] = { "", "/a", "/A", "/a/b", "/ab", "/b" };
+	static const char *const odd[] = { "/", "a", "//", "/a/" };
 
-	return one_in(24) ? long_text(PROVLINK_PATH_MAX, '/', '/') : text_of(PICK(paths));
+	if (one_in(24))
+		return long_text(PROVLINK_PATH_MAX, '/', '/');
+	return text_of(one_in(12) ? PICK(odd) : PICK(usual));
 }
 
 struct provlink_payload junk_payload(void)

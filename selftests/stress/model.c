@@ -7,10 +7,19 @@
 #define MOST_ATTEMPTS	4
 #define MOST_CRASHES	5
 
-#define for_each_connection(connection, to) \
-	for_each(connection, model.connections) if (connection->handle && connection->provider == (to))
+#define for_each_connection(connection, to)					\
+	for (struct connection *connection = next_to(to, model.connections);	\
+	     connection; connection = next_to(to, connection + 1))
 
 struct model model;
+
+static struct connection *next_to(const struct provider *provider, struct connection *connection)
+{
+	for (; connection < model.connections + model.nr_connections; connection++)
+		if (connection->handle && connection->provider == provider)
+			return connection;
+	return NULL;
+}
 
 static bool is_live(const struct provider *provider)
 {
@@ -169,7 +178,8 @@ static void after_giving_up_references(struct provider *provider)
 		end_launch(provider, PROVLINK_STATE_DEAD, EAGAIN);
 }
 
-static int change(struct connection *connection, const __s32 delta[PROVLINK_REF_KINDS], bool may_end)
+static int change(struct connection *connection, const __s32 delta[PROVLINK_REF_KINDS],
+		  bool may_end)
 {
 	__s64 sum = 0;
 
@@ -213,7 +223,8 @@ int model_release(struct connection *connection, enum provlink_ref kind)
 	return change_one(connection, kind, -1);
 }
 
-static struct connection *connection_to(const struct handle *handle, const struct provider *provider)
+static struct connection *connection_to(const struct handle *handle,
+					const struct provider *provider)
 {
 	for_each_connection(connection, provider)
 		if (connection->handle == handle)

@@ -16,7 +16,7 @@
 #define MODEL_STEPS		400	/* each makes one provider and one connection at most */
 
 #define for_each(item, array) \
-	for (typeof(&*(array)) item = (array); item < (array) + sizeof(array) / sizeof(*item); item++)
+	for (typeof(&(array)[0]) item = (array); item < (&(array))[1]; item++)
 
 struct process {
 	enum { ALIVE, DYING, BURYING, GONE } life;

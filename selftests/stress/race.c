@@ -19,7 +19,8 @@ struct entrant {
 };
 
 const char *const race_names[NAMES] = {
-	"race.launched0", "race.launched1", "race.0", "race.1", "race.2", "race.3", "race.4", "race.5",
+	"race.launched0", "race.launched1", "race.0", "race.1", "race.2", "race.3", "race.4",
+	"race.5",
 };
 
 struct board *board;
@@ -181,7 +182,10 @@ static void start_racer(struct entrant *entrant)
 	do {
 		event = next_event(manager, PROVLINK_QUEUE_CLIENT);
 	} while (event && event->type != PROVLINK_EVENT_LAUNCH);
-	racer->launched_for = event ? !strcmp(raw_string(event, event->text_at), race_names[1]) : -1;
+	racer->launched_for = -1;
+	for (unsigned int name = 0; event && name < DECLARED_NAMES; name++)
+		if (!strcmp(raw_string(event, event->text_at), race_names[name]))
+			racer->launched_for = name;
 
 	entrant->pid = fork();
 	MUST(entrant->pid >= 0);
@@ -232,8 +236,7 @@ static void prepare(sigset_t *child_signal)
 	prctl(PR_SET_CHILD_SUBREAPER, 1);
 
 	board = board ?: shared_alloc(sizeof(*board));
-	manager = actor_self();
-	MUST(!do_configure(manager, PROVLINK_HANDLE_MANAGER, 0));
+	manager = manager_self();
 	for (unsigned int name = 0; name < DECLARED_NAMES; name++)
 		declare(name);
 	last_record = UINT64_MAX;

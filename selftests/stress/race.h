@@ -18,11 +18,11 @@
 #define BOARD_PIDS	4096	/* tables by pid and by id wrap at these */
 #define BOARD_IDS	4096
 
-/* A connection. The first three fields are all that other threads and the referee read. */
+/* A connection. A second thread reads only its id. */
 struct hold {
 	_Atomic __u64 connection;
 	_Atomic __u64 provider;		/* 0 while an acquire is under way */
-	atomic_bool at_stake;		/* from before a stable reference is taken until it is gone */
+	atomic_bool at_stake;		/* while it may have a stable reference */
 	bool doomed;			/* the driver has said that a death would kill */
 	bool seen_dead, told;
 	unsigned int name;
@@ -68,7 +68,7 @@ bool had_ended(__u64 provider, uint64_t time);
 
 /* Makes an ioctl, and fails unless it succeeds, gives one of these errors, or meets a close. */
 #define RACE(command, args, ...) \
-	race_ioctl(#command, PROVLINK_IOC_##command, args, (const int[]){ __VA_ARGS__ __VA_OPT__(,) 0 })
+	race_ioctl(#command, PROVLINK_IOC_##command, args, (const int[8]){ __VA_ARGS__ })
 long race_ioctl(const char *name, unsigned long command, void *args, const int *errors);
 
 /* Only a racer's first thread changes its holds. */

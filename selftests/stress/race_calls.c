@@ -84,8 +84,9 @@ static long call(__u64 connection, __u64 timeout_ns, bool first_thread)
 
 	if (first_thread && replaced[REPLIES] && one_in(2))
 		args.buffer = raw_address(buffers + REPLIES * BUFFER_SIZE);
-	result = RACE(CALL, &args, EOWNERDEAD, ESHUTDOWN, ETIMEDOUT, ECANCELED, EIO,
-		      args.buffer ? EINVAL : EIO, first_thread ? EIO : ESTALE);
+	/* The other thread may take the buffer away, or the connection. */
+	result = RACE(CALL, &args, EOWNERDEAD, ESHUTDOWN, ETIMEDOUT, ECANCELED,
+		      first_thread ? (args.buffer ? EINVAL : 0) : ESTALE);
 	if (result)
 		return result;
 	if (args.reply.tag != args.request.tag)
@@ -103,7 +104,7 @@ void race_call(void)
 
 	if (!hold)
 		return race_acquire();
-	/* Waiting without a limit finds lost wake-ups. Doing so in one direction cannot deadlock. */
+	/* Waiting without a limit finds lost wake-ups. One way only, it cannot deadlock. */
 	host = racer_of(hold->host);
 	cancel_word = 0;
 	if (call(hold->connection, host && host > me ? 0 : 1 + random_below(2 * MILLISECOND),

@@ -10,7 +10,7 @@ static const char *const authorities[MODEL_NAMES] = {
 	"model.gentle;model.alias", "model.fierce", "model.a", "model.b;model.c", "model.d",
 };
 
-static const struct {
+static const struct spelling {
 	const char *authority;
 	unsigned int name;
 } spellings[] = {
@@ -71,7 +71,8 @@ static void compare_deaths(void)
 			expect_equal("a process's being alive", actor_is_alive(actor), true);
 			continue;
 		}
-		if (process->cause == PROVLINK_CAUSE_CASCADE || process->cause == PROVLINK_CAUSE_STOPPED)
+		if (process->cause == PROVLINK_CAUSE_CASCADE ||
+		    process->cause == PROVLINK_CAUSE_STOPPED)
 			expect_equal("a process's being killed", actor_was_killed(actor), true);
 		counted->kills += process->cause == PROVLINK_CAUSE_CASCADE;
 		actor_free(actor);
@@ -131,7 +132,7 @@ static void retire(void)
 
 static void acquire(void)
 {
-	typeof(&*spellings) spelling = &PICK(spellings);
+	const struct spelling *spelling = &PICK(spellings);
 	struct provlink_ioc_acquire args = RAW(acquire, .name = raw_name(spelling->authority),
 		.kind = ONE_OF(int, PROVLINK_STABLE, PROVLINK_STABLE, PROVLINK_UNSTABLE,
 			       PROVLINK_EXTERNAL));
@@ -147,7 +148,8 @@ static void acquire(void)
 					    may_launch, &connection));
 	if (result)
 		return;
-	expect_equal("the locality", args.link.locality, connection ? PROVLINK_REMOTE : PROVLINK_LOCAL);
+	expect_equal("the locality", args.link.locality,
+		     connection ? PROVLINK_REMOTE : PROVLINK_LOCAL);
 	if (!connection)
 		return;
 	connection->id = connection->id ?: args.link.connection;
@@ -170,10 +172,12 @@ static void ref(void)
 	for (int kind = 0; kind < PROVLINK_REF_KINDS; kind++) {
 		__s32 count = connection->count[kind];
 
-		args.delta[kind] = one_in(16) ? ONE_OF(int, INT32_MIN, INT32_MAX, INT32_MAX - count) :
-				   ONE_OF(int, 0, 0, 1, -1, -count, -count);
+		args.delta[kind] = ONE_OF(int, 0, 0, 1, -1, -count, -count);
+		if (one_in(16))
+			args.delta[kind] = ONE_OF(int, INT32_MIN, INT32_MAX, INT32_MAX - count);
 	}
-	expect_result(actor_ioctl(client, PROVLINK_IOC_REF, &args), model_ref(connection, args.delta));
+	expect_result(actor_ioctl(client, PROVLINK_IOC_REF, &args),
+		      model_ref(connection, args.delta));
 }
 
 static void release(void)
@@ -195,12 +199,14 @@ static void release(void)
 /* An id that has ended, or is another handle's. */
 static void release_wrongly(void)
 {
-	const struct connection *connection = &model.connections[random_below(model.nr_connections + 1)];
+	unsigned int index = random_below(model.nr_connections + 1);
+	const struct connection *connection = &model.connections[index];
 	const struct handle *handle = some_handle();
 
 	doing = "release of a stale id";
 	if (connection->handle != handle)
-		expect_result(do_release(actor_of(handle), connection->id, PROVLINK_STABLE), -ESTALE);
+		expect_result(do_release(actor_of(handle), connection->id, PROVLINK_STABLE),
+			      -ESTALE);
 }
 
 static void read_events(void)
@@ -237,7 +243,8 @@ static void end_process(struct process *process)
 	int signal = ONE_OF(int, 0, 0, SIGKILL, SIGKILL, SIGTERM), status = random_below(2);
 
 	doing = "end of a process";
-	model_die(process, signal ? PROVLINK_CAUSE_SIGNALED : PROVLINK_CAUSE_EXITED, signal || status);
+	model_die(process, signal ? PROVLINK_CAUSE_SIGNALED : PROVLINK_CAUSE_EXITED,
+		  signal || status);
 	expect_result(signal ? actor_kill(actor, signal) : actor_exit(actor, status),
 		      signal ?: status << 8);
 	compare_deaths();
@@ -273,14 +280,14 @@ static void fail_launch(void)
 		return;
 	doing = "fail";
 	model_fail(launch);
-	expect_result(actor_ioctl(sequence_manager, PROVLINK_IOC_FAIL, &RAW(fail, ENOENT, launch->id)),
-		      0);
+	expect_result(actor_ioctl(sequence_manager, PROVLINK_IOC_FAIL,
+				  &RAW(fail, ENOENT, launch->id)), 0);
 	compare_deaths();
 }
 
 static void stop_by_force(void)
 {
-	typeof(&*spellings) spelling = &PICK(spellings);
+	const struct spelling *spelling = &PICK(spellings);
 
 	doing = "stop by force";
 	expect_result(do_retire_named(sequence_manager, spelling->authority, PROVLINK_RETIRE_FORCE),
@@ -312,8 +319,9 @@ static void declare(unsigned int index, __u32 flags)
 	model.names[index].declared = true;
 	model.names[index].kill_waiters = flags & PROVLINK_PROVIDER_KILL_WAITERS;
 	MUST(!actor_ioctl(sequence_manager, PROVLINK_IOC_DECLARE,
-			  &RAW(declare, flags, raw_text(authorities[index]), .publish_timeout_ns = HOUR,
-			       .wait_timeout_ns = HOUR, .lockout_ns = HOUR)));
+			  &RAW(declare, flags, raw_text(authorities[index]),
+			       .publish_timeout_ns = HOUR, .wait_timeout_ns = HOUR,
+			       .lockout_ns = HOUR)));
 }
 
 void compare_with_model(struct totals *totals)
@@ -328,8 +336,7 @@ void compare_with_model(struct totals *totals)
 
 	model = (struct model){};
 	counted = totals;
-	sequence_manager = actor_self();
-	MUST(!do_configure(sequence_manager, PROVLINK_HANDLE_MANAGER, 0));
+	sequence_manager = manager_self();
 	declare(0, 0);
 	declare(1, PROVLINK_PROVIDER_KILL_WAITERS);
 	for_each(process, model.processes)

@@ -41,7 +41,7 @@ static void compare_provider(const struct provlink_provider_entry *entry)
 		}
 		if (name->launch && name->launch->id == entry->id) {
 			expect_equal("a launch's state", entry->state, PROVLINK_STATE_LAUNCHING);
-			expect_equal("a launch's attempts", entry->attempts, name->launch->attempts);
+			expect_equal("the attempts", entry->attempts, name->launch->attempts);
 			return;
 		}
 	}

@@ -3,8 +3,7 @@
 #ifndef SELFTESTS_STRESS_H
 #define SELFTESTS_STRESS_H
 
-#include "look.h"
-#include "ops.h"
+#include "scene.h"
 
 #define ARRAY_LENGTH(array)	(sizeof(array) / sizeof(*(array)))
 #define PICK(array)		((array)[random_below(ARRAY_LENGTH(array))])

@@ -133,8 +133,10 @@ INJECT(receiving_without_a_buffer)
 static void see_reply_arrive(long result, const void *args)
 {
 	const struct provlink_ioc_serve *sent = args;
-	long outcome = result ? do_reply(host, sent->reply_to, payload()) : -(long)sent->reply_error;
+	long outcome = -(long)sent->reply_error;
 
+	if (result)
+		outcome = do_reply(host, sent->reply_to, payload());
 	MUST(finish_call() == outcome || outcome == -ESTALE);
 }
 

@@ -45,6 +45,11 @@ static void receive_call(void)
 	call = MADE(do_receive(host, NULL));
 }
 
+static struct actor *start_without_handle(void)
+{
+	return actor_start_with((struct actor_options){ .no_handle = true });
+}
+
 static long open_handle(int unused)
 {
 	int fd = raw_open();
@@ -54,8 +59,7 @@ static long open_handle(int unused)
 
 INJECT(opening_the_device)
 {
-	return (struct trial){ actor_start_with((struct actor_options){ .no_handle = true }),
-			       .request = open_handle };
+	return (struct trial){ start_without_handle(), .request = open_handle };
 }
 
 static long map(int fd, off_t offset, size_t size)
@@ -297,15 +301,9 @@ INJECT(withdrawing)
 	return TRIAL(manager, WITHDRAW, RAW(withdraw, 0, raw_text("db")));
 }
 
-static long start_child(struct actor *self, void *unused)
-{
-	return actor_start_with((struct actor_options){ .no_handle = true })->pid;
-}
-
 INJECT(assigning_a_host)
 {
-	return TRIAL(manager, ASSIGN, RAW(assign, actor_run(manager, start_child, NULL, 0),
-					  begin_launch()));
+	return TRIAL(manager, ASSIGN, RAW(assign, start_without_handle()->pid, begin_launch()));
 }
 
 INJECT(giving_a_launch_up)
@@ -316,7 +314,7 @@ INJECT(giving_a_launch_up)
 
 INJECT(dismissing_a_host)
 {
-	pid_t child = actor_run(manager, start_child, NULL, 0);
+	pid_t child = host->pid;
 
 	MUST(!do_assign(manager, begin_launch(), child));
 	MUST(!do_withdraw(manager, "db", 0));

@@ -42,7 +42,7 @@ static void expect_cascade(long system_call, long (*argument)(const struct actor
 
 	/* A starved process cannot take a page fault, so the first has been this way before. */
 	actor_syscall(chain[0], SYS_getpid);
-	injection_begin();
+	injection_enable();
 	starve_kernel_threads(true);
 	for (int i = 0; i < LINKS; i++)
 		starve(chain[i]->pid, true);
@@ -50,7 +50,6 @@ static void expect_cascade(long system_call, long (*argument)(const struct actor
 	for (int i = 1; i < LINKS; i++)
 		MUST(actor_was_killed(chain[i]));
 	starve_kernel_threads(false);
-	injection_end();
 
 	MUST(actor_finish(told, NULL) == -EOWNERDEAD);
 	MUST(count_events(told, PROVLINK_EVENT_DIED) == 1);
