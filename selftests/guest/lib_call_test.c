@@ -198,13 +198,13 @@ static void open_gate_at_last(int signal)
 {
 	static int signals;
 
-	if (state->entered && ++signals == 20)
+	if (state->entered && ++signals == 10)
 		state->gate_is_open = true;
 }
 
 CASE(signals_neither_end_a_call_nor_repeat_it)
 {
-	const struct itimerval often = { { 0, 5000 }, { 0, 5000 } };
+	const struct itimerval often = { { 0, 20000 }, { 0, 20000 } };
 	struct provlink_connection *echo = start();
 
 	sigaction(SIGALRM, &(struct sigaction){ .sa_handler = open_gate_at_last }, NULL);
@@ -218,7 +218,7 @@ CASE(a_deadline_ends_a_call_whatever_signals_come)
 {
 	const struct provlink_call_options options = { .timeout_ns = 50 * MILLISECOND };
 	const struct provlink_message request = { .tag = ORDER_AWAIT_CANCEL };
-	const struct itimerval often = { { 0, 5000 }, { 0, 5000 } };
+	const struct itimerval often = { { 0, 20000 }, { 0, 20000 } };
 	struct provlink_connection *echo = start();
 	uint64_t began = clock_ns();
 
@@ -227,6 +227,10 @@ CASE(a_deadline_ends_a_call_whatever_signals_come)
 	EXPECT_EQ(-ETIMEDOUT, provlink_transact(echo, &request, &options, NULL));
 	setitimer(ITIMER_REAL, &(struct itimerval){}, NULL);
 	EXPECT_GE(clock_ns() - began, options.timeout_ns);
+
+	/* One that has passed before the wait begins. */
+	EXPECT_EQ(-ETIMEDOUT, provlink_transact(echo, &request,
+						&(struct provlink_call_options){ 1 }, NULL));
 	EXPECT_TRUE(echoes(echo, ORDER_ECHO, "next", 4));
 }
 

@@ -113,12 +113,14 @@ static int ask_driver(struct attempt *attempt)
 	struct provlink_provider *copy;
 	int ret;
 
+	link->cache.acquiring++;
 	if (waits)
 		link_unlock();
 	ret = device_acquire(link->fd, &attempt->name, attempt->kind, attempt->options,
 			     code ? PROVLINK_ACQUIRE_HAS_CODE : 0, &attempt->state);
 	if (waits)
 		link_lock();
+	link->cache.acquiring--;
 	if (ret)
 		return ret;
 

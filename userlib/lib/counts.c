@@ -67,12 +67,15 @@ int cached_take_first(struct provlink *link, struct cached *cached, enum provlin
 	bool pending = !cached_is_held(cached);
 	int state;
 
+	/* Another thread's reference could hide that the lingering one has expired. */
+	if (pending && link->cache.acquiring)
+		return cached_adopt(link, cached, kind);
+
 	delta[kind] = 1;
 	delta[PROVLINK_UNSTABLE] -= pending;
 	state = device_ref(link->fd, cached->by_id.key, delta, 0);
 	if (state < 0) {
-		/* Both say that the lingering reference has expired. */
-		if (pending && (state == -ESTALE || state == -ERANGE))
+		if (pending && state == -ESTALE)
 			cache_forget(&link->cache, cached);
 		return state;
 	}

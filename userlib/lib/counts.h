@@ -38,8 +38,8 @@ static inline int cached_take(struct provlink *link, struct cached *cached, enum
 }
 
 /*
- * Adds the reference that the driver has just given. Returns -EAGAIN, with none
- * added, if the connection or its provider has ended since.
+ * Adds a reference whatever the driver's counts are, as they may be after an acquire.
+ * Returns -EAGAIN, with none added, if the connection or its provider has ended.
  */
 int cached_adopt(struct provlink *link, struct cached *cached, enum provlink_ref kind);
 

@@ -28,6 +28,7 @@ struct cache {
 	struct table aliases;
 	struct alias *recent[RECENT_NAMES];	/* guesses, by the address of the name */
 	struct list pending;		/* connections that only linger */
+	unsigned int acquiring;		/* threads whose acquire is in the driver */
 	bool retain;			/* the retain time is not zero */
 };
 
