@@ -9,8 +9,9 @@
 #include <sys/types.h>
 
 #ifdef __cplusplus
+#define PROVLINK_VERBATIM(...)	__VA_ARGS__
 #define PROVLINK_BEGIN_DECLS	_Pragma("GCC visibility push(default)") extern "C" {
-#define PROVLINK_END_DECLS	} _Pragma("GCC visibility pop")
+#define PROVLINK_END_DECLS	PROVLINK_VERBATIM(} _Pragma("GCC visibility pop"))
 #else
 #define PROVLINK_BEGIN_DECLS	_Pragma("GCC visibility push(default)")
 #define PROVLINK_END_DECLS	_Pragma("GCC visibility pop")
