@@ -61,6 +61,15 @@ static bool must_wait(const struct provlink_handle *host)
 	       provlink_handle_blocks(host) && !READ_ONCE(host->ended) && !signal_pending(current);
 }
 
+/* At the head of the queue, so that one thread of a pool takes call after call. */
+static void prepare_to_wait_first(wait_queue_head_t *queue, wait_queue_entry_t *wait)
+{
+	spin_lock_irq(&queue->lock);
+	__add_wait_queue_exclusive(queue, wait);
+	set_current_state(TASK_INTERRUPTIBLE);
+	spin_unlock_irq(&queue->lock);
+}
+
 /* Drops the lock while it waits. */
 static void await_work(struct provlink_handle *host)
 	__must_hold(&host->lock)
@@ -82,7 +91,7 @@ static void await_work(struct provlink_handle *host)
 		port->stalled = false;
 		if (!must_wait(host))
 			break;
-		prepare_to_wait_exclusive(&port->sleepers, &wait, TASK_INTERRUPTIBLE);
+		prepare_to_wait_first(&port->sleepers, &wait);
 		spin_unlock(&host->lock);
 		schedule();
 		finish_wait(&port->sleepers, &wait);
