@@ -295,8 +295,15 @@ static int get_type(void *data, struct provlink_context *context, const struct p
 	return enter(context, uri);
 }
 
+static int canonicalize(void *data, const struct provlink_uri *uri, struct provlink_uri **canonical)
+{
+	if (is_under(uri, "seventh"))
+		return provlink_uri_parse(SAMPLE "/items/7", canonical);
+	return provlink_uri_plain_numbers(data, uri, canonical);
+}
+
 const struct provlink_provider_ops sample_ops = {
-	.canonicalize = provlink_uri_plain_numbers,
+	.canonicalize = canonicalize,
 	.query = query,
 	.insert = insert,
 	.update = update,

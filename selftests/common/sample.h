@@ -7,6 +7,7 @@
  *	/stored?rows=N&width=W	the same, written all at once
  *	/blank?width=W		one cell of W bytes, all zero but the last
  *	/items[/ID]		rows of (id, number); the one argument selects a number
+ *	/seventh		another spelling of /items/7
  *	/echo			one row of the URI, selection, order, arguments and extras
  *	/fail?errno=E		that error, with a message
  *

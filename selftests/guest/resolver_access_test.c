@@ -11,11 +11,11 @@ static const char *const seventh_item[] = {
 	SAMPLE "/items/7", SAMPLE "/items/7/", SAMPLE "//items///7", SAMPLE "/%69tems/%37",
 	SAMPLE "/items/./7", SAMPLE "/open/../items/7", SAMPLE "/open/%2e%2E/items/7",
 	SAMPLE "/ITEMS/7", "content://alias/items/7", "CONTENT://0@sample/items/7",
-	SAMPLE "/items/007", SAMPLE "/Items/+7?a=b",
+	SAMPLE "/items/007", SAMPLE "/Items/+7?a=b", SAMPLE "/seventh",
 };
 
-/* It takes the provider to know the last two. */
-#define KNOWN_SPELLINGS	(ARRAY_SIZE(seventh_item) - 2)
+/* It takes the provider to know the last three. */
+#define KNOWN_SPELLINGS	(ARRAY_SIZE(seventh_item) - 3)
 
 #define for_each_spelling(i) for (size_t i = 0; i < ARRAY_SIZE(seventh_item); i++)
 
@@ -137,6 +137,44 @@ RULE(a_grant_holds_for_every_spelling_and_can_be_made_and_revoked_in_any)
 		EXPECT_EQ(-EACCES, try(client, QUERY, other));
 	}
 	EXPECT_EQ(-EINVAL, grant(host, (struct grant){ "content://other/items", 0, READ }));
+}
+
+/* Counts the caller's access to the seventh item, to all below that, and to everything. */
+static int report_access(void *data, struct provlink_context *context,
+			 const struct provlink_uri *uri, const struct provlink_params *params,
+			 uint64_t *count)
+{
+	struct provlink_uri *other;
+
+	MUST(!provlink_uri_parse(SAMPLE "/seventh", &other));
+	*count = provlink_context_access(context, other, 0) * 100 +
+		 provlink_context_access(context, other, BELOW) * 10 +
+		 provlink_context_access(context, NULL, 0);
+	provlink_uri_free(other);
+	return 0;
+}
+
+static long count_deleted(struct actor *self, void *unused)
+{
+	uint64_t count;
+
+	return provlink_delete(own_resolver(PROVLINK_STABLE), SAMPLE "/open", NULL, &count) ?:
+	       (long)count;
+}
+
+RULE(a_provider_can_ask_what_its_caller_may_do_elsewhere)
+{
+	const struct provlink_provider_ops ops = {
+		.canonicalize = sample_ops.canonicalize,
+		.remove = report_access,
+	};
+	struct actor *host = sample_host_with(&ops, 0), *client = actor_start(USER1);
+
+	ASSERT_EQ(0, grant(host, (struct grant){ SAMPLE "/open", 0, WRITE }));
+	EXPECT_EQ(0, actor_run(client, count_deleted, NULL, 0));
+	ASSERT_EQ(0, grant(host, (struct grant){ SAMPLE "/items/7", 0, READ }));
+	EXPECT_EQ(100, actor_run(client, count_deleted, NULL, 0));
+	EXPECT_EQ(333, actor_run(actor_start(ROOT), count_deleted, NULL, 0));
 }
 
 RULE(a_cursor_is_judged_again_at_each_fetch)
