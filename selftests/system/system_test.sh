@@ -37,7 +37,7 @@ no_relay_runs() {
 
 test_dkms_built_the_module_and_it_loaded_at_boot() {
 	assert_contains "$(dkms status provlink)" "$(uname -r), x86_64: installed"
-	assert_contains "$(journalctl --boot --unit systemd-modules-load)" "'provlink'"
+	assert_contains "$(journalctl --boot --identifier systemd-modules-load)" "'provlink'"
 	assert_equal "$(stat -c '%F %a' /dev/provlink)" 'character special file 666'
 }
 
@@ -104,8 +104,9 @@ test_a_program_builds_with_pkg_config_and_runs() {
 		       provlink_acquire(link, "notes", PROVLINK_STABLE, &connection);
 	}
 	EOF
-	# shellcheck disable=SC2046 # one flag a word
-	gcc -o client client.c $(pkg-config --cflags --libs provlink)
+	# The only compiler is the one that came with the kernel's headers.
+	# shellcheck disable=SC2046,SC2211
+	/usr/bin/gcc-[0-9]* -o client client.c $(pkg-config --cflags --libs provlink)
 	$as_alice ./client
 }
 
