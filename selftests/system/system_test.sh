@@ -37,7 +37,6 @@ no_relay_runs() {
 
 test_dkms_built_the_module_and_it_loaded_at_boot() {
 	assert_contains "$(dkms status provlink)" "$(uname -r), x86_64: installed"
-	assert_contains "$(journalctl --boot --identifier systemd-modules-load)" "'provlink'"
 	assert_equal "$(stat -c '%F %a' /dev/provlink)" 'character special file 666'
 }
 
@@ -45,6 +44,14 @@ test_the_manager_runs_and_the_doctor_is_content() {
 	assert systemctl is-active provlinkd
 	run provlink doctor
 	assert_status 0
+}
+
+test_the_module_would_be_loaded_without_the_manager_too() {
+	systemctl stop provlinkd
+	rmmod provlink
+	systemctl restart systemd-modules-load
+	assert test -c /dev/provlink
+	systemctl start provlinkd
 }
 
 test_the_man_pages_and_the_completion_are_installed() {
