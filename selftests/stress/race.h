@@ -68,7 +68,7 @@ bool had_ended(__u64 provider, uint64_t time);
 
 /* Makes an ioctl, and fails unless it succeeds, gives one of these errors, or meets a close. */
 #define RACE(command, args, ...) \
-	race_ioctl(#command, PROVLINK_IOC_##command, args, (const int[8]){ __VA_ARGS__ })
+	race_ioctl(#command, PROVLINK_IOC_##command, args, (const int[8]) { __VA_ARGS__ })
 long race_ioctl(const char *name, unsigned long command, void *args, const int *errors);
 
 /* Only a racer's first thread changes its holds. */

@@ -73,7 +73,7 @@ static void take(const struct provlink_payload *payload, __u64 call, enum buffer
 		fault("the %u bytes of call %llu changed on their way", payload->length, call);
 }
 
-static long call(__u64 connection, __u64 timeout_ns, bool first_thread)
+static long make_call(__u64 connection, __u64 timeout_ns, bool first_thread)
 {
 	int fds[PROVLINK_PAYLOAD_FDS_MAX];
 	char bytes[LONGEST];
@@ -107,8 +107,8 @@ void race_call(void)
 	/* Waiting without a limit finds lost wake-ups. One way only, it cannot deadlock. */
 	host = racer_of(hold->host);
 	cancel_word = 0;
-	if (call(hold->connection, host && host > me ? 0 : 1 + random_below(2 * MILLISECOND),
-		 true) == -EOWNERDEAD)
+	if (make_call(hold->connection, host && host > me ? 0 : 1 + random_below(2 * MILLISECOND),
+		      true) == -EOWNERDEAD)
 		judge_state(hold, PROVLINK_STATE_DEAD, asked);
 }
 
@@ -118,7 +118,7 @@ void race_call_aside(void)
 	__u64 connection = hold ? hold->connection : 0;
 
 	if (connection)
-		call(connection, 1 + random_below(MILLISECOND), false);
+		make_call(connection, 1 + random_below(MILLISECOND), false);
 }
 
 void race_cancel(void)

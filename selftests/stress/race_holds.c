@@ -210,10 +210,9 @@ void race_events(void)
 void race_borrow(void)
 {
 	const struct hold *hold = some_hold();
-	__u64 connection = hold ? hold->connection : 0;
+	struct provlink_ioc_ref args = RAW(ref, .connection = hold ? hold->connection : 0,
+					   .delta[PROVLINK_EXTERNAL] = 1);
 
-	if (connection &&
-	    RACE(REF, &RAW(ref, .connection = connection, .delta[PROVLINK_EXTERNAL] = 1),
-		 ESTALE) >= 0)
-		RACE(RELEASE, &RAW(release, PROVLINK_EXTERNAL, connection));
+	if (args.connection && RACE(REF, &args, ESTALE) >= 0)
+		RACE(RELEASE, &RAW(release, PROVLINK_EXTERNAL, args.connection));
 }

@@ -7,7 +7,7 @@
 
 #define ARRAY_LENGTH(array)	(sizeof(array) / sizeof(*(array)))
 #define PICK(array)		((array)[random_below(ARRAY_LENGTH(array))])
-#define ONE_OF(type, ...)	PICK(((const type[]){ __VA_ARGS__ }))
+#define ONE_OF(type, ...)	PICK(((const type[]) { __VA_ARGS__ }))
 
 struct totals {
 	unsigned long operations;
