@@ -19,7 +19,7 @@
 	JOIN("\0" uri EMPTY_SET EMPTY_SET NIL EMPTY_SET NIL EMPTY_SET "\0" U32("\0"))
 #define REPLY(last, count, rows_size) \
 	JOIN(U16("\1") U16("\0") U32(last) U64(count) U64("\0") U32(rows_size))
-#define ONE_COLUMN	NIL U16("\1") NIL TEXT("\1", "a")
+#define ONE_COLUMN	JOIN(NIL U16("\1") NIL TEXT("\1", "a"))
 
 struct bytes {
 	const char *data;
