@@ -9,8 +9,8 @@
 #include "log.h"
 
 /* It stays unreaped until the review, so that the driver can still say how it ended. */
-static int on_gone(sd_event_source *source, int fd __always_unused, uint32_t events __always_unused,
-		   void *data)
+static int on_gone(struct sd_event_source *source, int fd __always_unused,
+		   uint32_t events __always_unused, void *data)
 {
 	struct host *host = data;
 

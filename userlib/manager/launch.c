@@ -74,7 +74,7 @@ static void launch_advance(struct launch *launch, bool reviewed)
 	}
 }
 
-static int on_predecessor_gone(sd_event_source *source, int fd __always_unused,
+static int on_predecessor_gone(struct sd_event_source *source, int fd __always_unused,
 			       uint32_t events __always_unused, void *data)
 {
 	struct launch *launch = data;

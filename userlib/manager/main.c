@@ -138,7 +138,7 @@ static void on_event(const struct provlink_event *event, void *manager)
 		manager_review_by(manager, manager_now() + REVIEW_INTERVAL);
 }
 
-static int on_driver(sd_event_source *source __always_unused, int fd __always_unused,
+static int on_driver(struct sd_event_source *source __always_unused, int fd __always_unused,
 		     uint32_t events __always_unused, void *data)
 {
 	struct manager *manager = data;
@@ -148,7 +148,7 @@ static int on_driver(sd_event_source *source __always_unused, int fd __always_un
 	return 0;
 }
 
-static int on_review(sd_event_source *source __always_unused, uint64_t time __always_unused,
+static int on_review(struct sd_event_source *source __always_unused, uint64_t time __always_unused,
 		     void *data)
 {
 	struct manager *manager = data;
@@ -162,7 +162,7 @@ static int on_review(sd_event_source *source __always_unused, uint64_t time __al
 	return 0;
 }
 
-static int on_hangup(sd_event_source *source __always_unused,
+static int on_hangup(struct sd_event_source *source __always_unused,
 		     const struct signalfd_siginfo *info __always_unused, void *manager)
 {
 	reload(manager, NULL);

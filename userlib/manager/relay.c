@@ -60,7 +60,8 @@ static void log_lines(struct stream *stream, bool last)
 	memmove(stream->buffer, line, stream->length);
 }
 
-static int on_output(sd_event_source *input, int fd, uint32_t events __always_unused, void *data)
+static int on_output(struct sd_event_source *input, int fd, uint32_t events __always_unused,
+		     void *data)
 {
 	struct stream *stream = data;
 	ssize_t got = read(fd, stream->buffer + stream->length,
@@ -78,7 +79,7 @@ static int on_output(sd_event_source *input, int fd, uint32_t events __always_un
 	return close_input(input);
 }
 
-static int on_new_host(sd_event_source *input, int socket, uint32_t events __always_unused,
+static int on_new_host(struct sd_event_source *input, int socket, uint32_t events __always_unused,
 		       void *data __always_unused)
 {
 	char source[SOURCE_MAX] = "";
@@ -145,7 +146,7 @@ static int fork_relay(int socket)
 	return -WEXITSTATUS(status);
 }
 
-static int on_relay_gone(sd_event_source *source __always_unused, int fd __always_unused,
+static int on_relay_gone(struct sd_event_source *source __always_unused, int fd __always_unused,
 			 uint32_t events __always_unused, void *data)
 {
 	struct manager *manager = data;

@@ -25,7 +25,7 @@ static void fail_launches(const struct host *host, const struct child_failure *f
 }
 
 /* The channel closes on exec. */
-static int on_channel(sd_event_source *source __always_unused, int fd,
+static int on_channel(struct sd_event_source *source __always_unused, int fd,
 		      uint32_t events __always_unused, void *data)
 {
 	struct child_failure failure;
