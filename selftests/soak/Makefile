@@ -6,8 +6,9 @@ STRESS_TESTS := $(addprefix guest/,junk model race scale debug/fault debug/fault
 $(STRESS_TESTS:%=$(O)/selftests/%_test) $(O)/selftests/soak/soak: \
 	$(call contents,plain,selftests/stress)
 
+# Static, because it forks much faster so.
 $(O)/selftests/soak/soak: $(O)/obj/plain/selftests/soak/soak.o $(O)/obj/plain/tests.a
-	$(link)
+	$(link) -static
 
 .PHONY: fuzzers
 fuzzers: $(call runnable,fuzz/*_fuzz.c)

@@ -128,11 +128,11 @@ static void manage(void)
 {
 	struct actor self = { .fd = junk_fd };
 	struct provlink_ioc_acquire args = RAW(acquire, PROVLINK_ACQUIRE_NO_WAIT,
-					       raw_name(JUNK_DECLARED));
+					       raw_name(JUNK_LAUNCHED));
 
 	if (do_configure(&self, PROVLINK_HANDLE_MANAGER, 0))
 		return;
-	do_declare(&self, JUNK_DECLARED, ROOT, 0);
+	do_declare(&self, JUNK_LAUNCHED, ROOT, 0);
 	actor_ioctl(&self, PROVLINK_IOC_RESET, &RAW(reset, .name = args.name));
 	if (!actor_ioctl(&self, PROVLINK_IOC_ACQUIRE, &args))
 		junk_remember(ID_LAUNCH, args.link.provider);

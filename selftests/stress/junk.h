@@ -6,6 +6,7 @@
 #include "stress.h"
 
 #define JUNK_DECLARED	"junk.declared"
+#define JUNK_LAUNCHED	"junk.launched"		/* seldom published */
 #define JUNK_BYSTANDER	"junk.bystander"	/* it answers every call */
 #define JUNK_CALLED	"junk.called"		/* whoever hosts it is called */
 

@@ -130,7 +130,8 @@ struct provlink_text junk_authorities(void)
 	};
 	static const char *const odd[] = {
 		"", ";", "junk.a;", ";junk.a", "junk.a;junk.a", "junk.a;junk.b", "junk.c;junk.e",
-		"junk.d;" JUNK_DECLARED, "junk a", "%s%n", "a;b;c;d;e;f;g;h;i;j;k;l;m;n;o;p",
+		"junk.d;" JUNK_DECLARED, JUNK_LAUNCHED, "junk a", "%s%n",
+		"a;b;c;d;e;f;g;h;i;j;k;l;m;n;o;p",
 	};
 
 	if (one_in(24))

@@ -8,7 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#define LONGEST_LIFE	400	/* steps of a thread */
+#define LONGEST_LIFE	200	/* steps of a thread */
 
 struct racer *me;
 int race_fd;
@@ -167,14 +167,14 @@ static void race_close(void)
 static const struct choice first_thread[] = {
 	{ 400, race_acquire }, { 300, race_ref }, { 400, race_release }, { 40, race_linger },
 	{ 200, race_ping }, { 100, race_events }, { 100, race_call }, { 300, race_serve },
-	{ 20, race_remap }, { 80, race_publish }, { 30, race_retire }, { 4, race_drain_another },
+	{ 20, race_remap }, { 40, race_publish }, { 30, race_retire }, { 4, race_drain_another },
 	{ 20, race_observe }, { 30, race_notify }, { 6, race_snapshot }, { 1, race_fork },
 	{ 4, race_signal }, { 1, race_stop_by_force }, { 2, race_close }, {}
 };
 
 static const struct choice second_thread[] = {
 	{ 500, race_serve }, { 300, race_borrow }, { 100, race_call_aside }, { 60, race_cancel },
-	{ 40, race_remap }, { 40, race_publish }, { 20, race_retire }, { 30, race_notify },
+	{ 40, race_remap }, { 20, race_publish }, { 20, race_retire }, { 30, race_notify },
 	{ 1, race_fork }, { 2, race_signal }, { 3, race_close }, {}
 };
 
@@ -235,7 +235,10 @@ void racer_main(struct racer *racer)
 	open_handle();
 	if (me->launched_for >= 0)
 		setsid();
-	publish(me->launched_for >= 0 && one_in(2) ? me->launched_for : random_below(NAMES));
+	if (me->launched_for >= 0 && one_in(2))
+		publish(me->launched_for);
+	for (int tries = 0; tries < NAMES && !some_provider(); tries++)
+		race_publish();
 
 	for (;;) {
 		if (threaded)
