@@ -1,25 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* ACLs: a policy and grants, judged together. */
 
+#include <linux/once.h>
+#include <linux/random.h>
+#include <linux/siphash.h>
 #include <linux/slab.h>
 
 #include "access.h"
 #include "user.h"
 
-struct provlink_grant {
-	struct rb_node rb;
-	struct provlink_user *payer;
-	kuid_t uid;
-	u32 here;	/* access at the path */
-	u32 below;	/* access below it */
-	unsigned int length;
-	char path[];	/* in lower case, if the ACL folds case */
-};
-
+/* Grants are ordered by a digest of their path, so that a search never compares long text. */
 struct grant_key {
 	kuid_t uid;
-	struct provlink_span path;
-	bool fold_case;
+	unsigned int length;
+	u64 digest;
+};
+
+struct provlink_grant {
+	struct rb_node rb;
+	struct grant_key key;
+	struct provlink_user *payer;
+	u32 here;	/* access at the path */
+	u32 below;	/* access below it */
+	char path[];
 };
 
 static struct provlink_grant *grant_of(const struct rb_node *rb)
@@ -29,33 +32,46 @@ static struct provlink_grant *grant_of(const struct rb_node *rb)
 
 static struct provlink_span path_of(const struct provlink_grant *grant)
 {
-	return (struct provlink_span) { grant->path, grant->length };
+	return (struct provlink_span) { grant->path, grant->key.length };
+}
+
+/* Take the next segment of @path into the key. */
+static void descend(struct grant_key *key, struct provlink_span path, bool fold_case)
+{
+	static siphash_key_t secret __read_mostly;
+	bool more = true;
+
+	get_random_once(&secret, sizeof(secret));
+	while (more) {
+		unsigned int i;
+		u64 word = 0;
+
+		for (i = 0; more && i < sizeof(word); i++) {
+			word = word << 8 | (u8)provlink_fold(path.text[key->length++], fold_case);
+			more = key->length < path.length && path.text[key->length] != '/';
+		}
+		key->digest = siphash_2u64(key->digest, word, &secret);
+	}
 }
 
 static int compare_uids(const void *wanted, const struct rb_node *rb)
 {
-	const struct grant_key *key = wanted;
+	const struct grant_key *key = wanted, *other = &grant_of(rb)->key;
 
-	return uid_gt(key->uid, grant_of(rb)->uid) - uid_lt(key->uid, grant_of(rb)->uid);
+	return uid_gt(key->uid, other->uid) - uid_lt(key->uid, other->uid);
 }
 
 static int compare_keys(const void *wanted, const struct rb_node *rb)
 {
-	const struct provlink_grant *grant = grant_of(rb);
-	const struct grant_key *key = wanted;
-	int order = compare_uids(key, rb) ?: (int)key->path.length - (int)grant->length;
-	unsigned int i;
+	const struct grant_key *key = wanted, *other = &grant_of(rb)->key;
 
-	for (i = 0; !order && i < grant->length; i++)
-		order = provlink_fold(key->path.text[i], key->fold_case) - grant->path[i];
-	return order;
+	return compare_uids(key, rb) ?: (int)key->length - (int)other->length ?:
+	       (key->digest > other->digest) - (key->digest < other->digest);
 }
 
 static int compare_grants(struct rb_node *a, const struct rb_node *b)
 {
-	struct grant_key key = { grant_of(a)->uid, path_of(grant_of(a)) };
-
-	return compare_keys(&key, b);
+	return compare_keys(&grant_of(a)->key, b);
 }
 
 void provlink_acl_init(struct provlink_acl *acl, kuid_t owner)
@@ -89,10 +105,10 @@ struct provlink_grant *provlink_grant_alloc(struct provlink_span path, kuid_t ui
 	grant = kzalloc(struct_size(grant, path, path.length), GFP_KERNEL_ACCOUNT);
 	if (!grant)
 		return NULL;
-	grant->uid = uid;
+	grant->key.uid = uid;
 	grant->here = access;
 	grant->below = below ? access : 0;
-	grant->length = path.length;
+	grant->key.length = path.length;
 	memcpy(grant->path, path.text, path.length);
 	return grant;
 }
@@ -101,13 +117,14 @@ struct provlink_grant *provlink_grant_alloc(struct provlink_span path, kuid_t ui
 int provlink_acl_grant(struct provlink_acl *acl, struct provlink_grant *grant,
 		       struct provlink_user *payer)
 {
+	struct grant_key key = { .uid = grant->key.uid };
 	struct provlink_grant *same;
-	unsigned int i;
 	int err = 0;
 
 	spin_lock(&acl->lock);
-	for (i = 0; i < grant->length; i++)
-		grant->path[i] = provlink_fold(grant->path[i], acl->fold_case);
+	while (key.length < grant->key.length)
+		descend(&key, path_of(grant), acl->fold_case);
+	grant->key = key;
 	grant->payer = payer;
 
 	same = grant_of(rb_find_add(&grant->rb, &acl->grants, compare_grants));
@@ -135,10 +152,10 @@ void provlink_acl_revoke(struct provlink_acl *acl, struct provlink_span path, ku
 	spin_lock(&acl->lock);
 	for (grant = grant_of(rb_first(&acl->grants)); grant; grant = next) {
 		next = grant_of(rb_next(&grant->rb));
-		if (uid_valid(uid) && !uid_eq(uid, grant->uid))
+		if (uid_valid(uid) && !uid_eq(uid, grant->key.uid))
 			continue;
-		if (!provlink_path_covers(path, path_of(grant), acl->fold_case) ||
-		    (!below && grant->length != path.length))
+		if ((!below && grant->key.length != path.length) ||
+		    !provlink_path_covers(path, path_of(grant), acl->fold_case))
 			continue;
 
 		grant->here &= ~access;
@@ -166,7 +183,7 @@ struct provlink_rights provlink_acl_rights(struct provlink_acl *acl,
 	rights = provlink_policy_rights(acl->policy, caller->cred);
 	/* Shortest first, so a grant of everything is never skipped. */
 	rb_for_each(rb, &key, &acl->grants, compare_uids) {
-		if (!grant_of(rb)->length)
+		if (!grant_of(rb)->key.length)
 			rights.everywhere |= grant_of(rb)->below;
 		rights.somewhere |= grant_of(rb)->here;
 		if (rights.somewhere == PROVLINK_ACCESS_ALL)
@@ -179,24 +196,23 @@ struct provlink_rights provlink_acl_rights(struct provlink_acl *acl,
 static u32 granted(const struct provlink_acl *acl, kuid_t uid, struct provlink_span path,
 		   bool below)
 {
-	struct grant_key key = { uid, { path.text, 0 }, acl->fold_case };
-	u32 access = 0;
+	struct grant_key key = { .uid = uid };
+	u32 access = 0, more;
 
 	lockdep_assert_held(&acl->lock);
-	if (RB_EMPTY_ROOT(&acl->grants))
+	if (!rb_find(&key, &acl->grants, compare_uids))
 		return 0;
 
-	for (; key.path.length <= path.length; key.path.length++) {
-		bool whole = key.path.length == path.length;
-		const struct provlink_grant *grant;
+	for (;; descend(&key, path, acl->fold_case)) {
+		struct provlink_grant *grant = grant_of(rb_find(&key, &acl->grants, compare_keys));
+		bool whole = key.length == path.length;
 
-		if (!whole && path.text[key.path.length] != '/')
-			continue;
-		grant = grant_of(rb_find(&key, &acl->grants, compare_keys));
-		if (grant)
-			access |= whole && !below ? grant->here : grant->below;
+		more = grant ? (whole && !below ? grant->here : grant->below) & ~access : 0;
+		if (more && provlink_path_covers(path_of(grant), path, acl->fold_case))
+			access |= more;
+		if (whole)
+			return access;
 	}
-	return access;
 }
 
 u32 provlink_acl_access(struct provlink_acl *acl, const struct provlink_caller *caller,

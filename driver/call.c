@@ -55,6 +55,18 @@ static void answer(struct provlink_call *call, int error)
 	smp_store_release(&call->answered, true);
 }
 
+/*
+ * Abandoned calls must be bounded, but neither side alone is to blame for them. So
+ * a user who has too many is refused only by a host that has too many.
+ */
+static bool clogs(const struct provlink_call *call, const struct provlink_port *port)
+{
+	unsigned int limit = READ_ONCE(provlink_limits[PROVLINK_CALLS]);
+
+	return port->nr_abandoned >= limit &&
+	       atomic_read(&call->client->user->nr_abandoned) >= limit;
+}
+
 int provlink_call_queue(struct provlink_call *call)
 {
 	struct provlink_provider *provider = call->provider;
@@ -65,7 +77,7 @@ int provlink_call_queue(struct provlink_call *call)
 
 	spin_lock(&host->lock);
 	err = call->error ?: provlink_state_error(provlink_provider_state(provider));
-	if (!err && port->nr_abandoned >= READ_ONCE(provlink_limits[PROVLINK_CALLS]))
+	if (!err && clogs(call, port))
 		err = -EDQUOT;
 	if (!err) {
 		wake = !port->spinning || !list_empty(&port->queue);
@@ -99,7 +111,10 @@ static bool leave_host(struct provlink_call *call)
 	else
 		provlink_tree_remove(&port->serving, &call->serving);
 	call->stage = PROVLINK_CALL_OVER;
-	port->nr_abandoned -= call->abandoned;
+	if (unlikely(call->abandoned)) {
+		port->nr_abandoned--;
+		atomic_dec(&call->client->user->nr_abandoned);
+	}
 	list_del(&call->provider_link);
 	WRITE_ONCE(provider->nr_calls, provider->nr_calls - 1);
 	return !provider->nr_calls && provider->winding_down;
@@ -169,6 +184,7 @@ void provlink_call_abandon(struct provlink_call *call, int error)
 		/* What the client pays for goes now: the host may never reply. */
 		call->abandoned = true;
 		host->port.nr_abandoned++;
+		atomic_inc(&call->client->user->nr_abandoned);
 		request.length = call->request.length;
 		swap(request.spill, call->request.spill);
 		if (call->stage == PROVLINK_CALL_SERVING)

@@ -13,7 +13,6 @@ enum provlink_spared provlink_cascade_spares(const struct provlink_handle *clien
 {
 	const struct provlink_process *process = client->process;
 	const struct provlink_launcher *launcher = process->launcher;
-	bool may_signal;
 
 	provlink_assert_locked();
 	if (provlink_process_is_init(process))
@@ -25,13 +24,8 @@ enum provlink_spared provlink_cascade_spares(const struct provlink_handle *clien
 	if (launcher && !(launcher->flags & PROVLINK_HOST_STARTED) &&
 	    launcher->declaration->flags & PROVLINK_PROVIDER_PERSISTENT)
 		return PROVLINK_SPARED_PERSISTENT;
-	if (!(client->flags & PROVLINK_HANDLE_UNTIL_EXIT))
-		return PROVLINK_SPARED_NOT;
-
-	may_signal = provlink_process_may_signal(process, client->cred);
-	/* Exec counts itself before it changes credentials, so look in the other order. */
-	smp_rmb();
-	if (!may_signal && provlink_process_ran_exec(process, client->exec_id))
+	if (client->flags & PROVLINK_HANDLE_UNTIL_EXIT &&
+	    provlink_process_escalated(process, client->exec_id, client->cred))
 		return PROVLINK_SPARED_PRIVILEGED;
 	return PROVLINK_SPARED_NOT;
 }

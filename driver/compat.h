@@ -16,6 +16,10 @@
 #error "provlink needs a kernel with CONFIG_TRACEPOINTS, to see processes end"
 #endif
 
+#ifndef CONFIG_RT_MUTEXES
+#error "provlink needs a kernel with CONFIG_RT_MUTEXES, which CONFIG_FUTEX brings"
+#endif
+
 #ifndef CONFIG_MMU
 #error "provlink needs a kernel with CONFIG_MMU"
 #endif

@@ -7,7 +7,7 @@
 
 #include "core.h"
 
-DEFINE_MUTEX(provlink_topology);
+DEFINE_RT_MUTEX(provlink_topology);
 
 static struct workqueue_struct *timer_queue;
 

@@ -9,7 +9,8 @@
  * names, providers, connections, launches, observers and records. Whoever takes
  * it first settles the deaths that the hooks have marked, so its holder never
  * sees a dead host as alive, or a cascade half done. Nothing under it touches
- * user memory or waits for reclaim: objects are allocated beforehand.
+ * user memory or waits for reclaim: objects are allocated beforehand. It is an
+ * rt_mutex, so a cascade lends its priority to whoever holds it.
  *
  * Calls, and count changes on a published provider, take only spinlocks of the
  * handles involved, one at a time.
@@ -28,11 +29,11 @@
 
 #include <linux/kref.h>
 #include <linux/lockdep.h>
-#include <linux/mutex.h>
+#include <linux/rtmutex.h>
 #include <linux/types.h>
 #include <linux/workqueue.h>
 
-extern struct mutex provlink_topology;
+extern struct rt_mutex provlink_topology;
 
 #define provlink_assert_locked() lockdep_assert_held(&provlink_topology)
 

@@ -47,15 +47,18 @@ static void strike(const struct provlink_marks *marks)
 {
 	struct provlink_process *process = marks->process;
 	struct provlink_handle *handle, *next;
+	bool still_hosts = false;
 
 	list_for_each_entry_safe(handle, next, &process->handles, link) {
 		if (marks->ran_exec && !(handle->flags & PROVLINK_HANDLE_UNTIL_EXIT))
 			provlink_handle_end(handle, PROVLINK_CAUSE_EXEC);
 		else if (marks->dead)
 			provlink_handle_end(handle, process->epitaph.cause);
-		else if (!RB_EMPTY_ROOT(&handle->providers))
-			provlink_memory_watch(process);
+		else
+			still_hosts |= !RB_EMPTY_ROOT(&handle->providers);
 	}
+	if (still_hosts)
+		provlink_memory_watch(process);
 	if (marks->dead)
 		list_add_tail(&process->settle_link, &dead_processes);
 	else
@@ -155,14 +158,14 @@ static void settle(void)
 
 void provlink_lock(void)
 {
-	mutex_lock(&provlink_topology);
+	rt_mutex_lock(&provlink_topology);
 	settle();
 }
 
 void provlink_unlock(void)
 {
 	settle();
-	mutex_unlock(&provlink_topology);
+	rt_mutex_unlock(&provlink_topology);
 }
 
 static int reap(void *unused)

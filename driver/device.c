@@ -20,6 +20,8 @@
 #include "record.h"
 #include "reference.h"
 
+#define DESCRIPTOR_TABLES_MAX 16
+
 static int provlink_open(struct inode *inode, struct file *file)
 {
 	struct provlink_process *process;
@@ -49,19 +51,33 @@ static int is_file(const void *wanted, struct file *file, unsigned int fd)
 	return file == wanted;
 }
 
-/* Threads need not share a table of descriptors. */
+static bool is_among(const struct files_struct *files, const struct files_struct **searched,
+		     unsigned int count)
+{
+	while (count--)
+		if (searched[count] == files)
+			return true;
+	return false;
+}
+
+/*
+ * Threads need not share a table of descriptors. If there are too many tables to
+ * search, the handle lasts until the file is released.
+ */
 static bool process_has_descriptor(const struct file *file)
 {
-	const struct files_struct *searched = NULL;
+	const struct files_struct *searched[DESCRIPTOR_TABLES_MAX];
 	struct task_struct *thread;
+	unsigned int count = 0;
 	bool found = false;
 
 	rcu_read_lock();
 	for_each_thread(current, thread) {
 		task_lock(thread);
-		if (thread->files && thread->files != searched) {
-			searched = thread->files;
-			found = iterate_fd(thread->files, 0, is_file, file);
+		if (thread->files && !is_among(thread->files, searched, count)) {
+			searched[count++] = thread->files;
+			found = count == ARRAY_SIZE(searched) ||
+				iterate_fd(thread->files, 0, is_file, file);
 		}
 		task_unlock(thread);
 		if (found)

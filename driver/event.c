@@ -10,6 +10,7 @@
 #include "ioctl.h"
 #include "launch.h"
 #include "observer.h"
+#include "record.h"
 
 #define source_of(event, type, member) container_of(event, struct provlink_##type, member)
 
@@ -117,6 +118,9 @@ static void consume(struct provlink_handle *handle, struct provlink_event *event
 	switch (event->source) {
 	case PROVLINK_FROM_OBSERVER:
 		more = provlink_observer_consume(source_of(event, observer, event), entry->value);
+		break;
+	case PROVLINK_FROM_RECORDS:
+		provlink_monitor_rearm(handle);
 		break;
 	case PROVLINK_FROM_INSTALL:
 		source_of(event, launch, install)->installing = true;

@@ -13,6 +13,7 @@
  * fail, and no queue overflows.
  */
 
+#include <linux/mutex.h>
 #include <linux/provlink.h>
 #include <linux/spinlock.h>
 #include <linux/wait.h>
@@ -93,7 +94,7 @@ struct provlink_handle {
 	struct list_head lingering;	/* soonest first */
 	struct provlink_timer linger_timer;
 	struct list_head events[PROVLINK_QUEUES];
-	struct provlink_event *reading;	/* being copied out, and still queued */
+	struct provlink_event *reading;	/* the last one peeked at, while it is queued */
 	struct provlink_event records_event;
 	struct provlink_event hosts_event;
 	wait_queue_head_t poll_wait;

@@ -19,7 +19,7 @@ struct provlink_launch {
 	struct kref kref;
 	struct provlink_node node;		/* the id of its launching provider */
 	struct provlink_provider *provider;
-	struct provlink_service *spare_service;	/* until it begins */
+	struct provlink_service *spare_service;	/* in case the declaration has none */
 	struct provlink_event offer;
 	struct provlink_event install;
 	struct provlink_handle *installer;

@@ -285,8 +285,14 @@ bool provlink_process_is_reaped(const struct provlink_process *process)
 	return !pid_has_task(process->pid, PIDTYPE_TGID);
 }
 
-/* The test of kill(2), which the kernel does not export. */
-bool provlink_process_may_signal(const struct provlink_process *process, const struct cred *sender)
+/* Signal 0 makes every check of kill(2), those of the security modules too. */
+bool provlink_process_is_killable(const struct provlink_process *process)
+{
+	return pid_vnr(process->pid) && !kill_pid(process->pid, 0, 0);
+}
+
+/* The check of credentials in kill(2), which the kernel makes only for the current task. */
+static bool may_signal(const struct provlink_process *process, const struct cred *sender)
 {
 	const struct cred *target, *own;
 	struct task_struct *task;
@@ -316,6 +322,17 @@ bool provlink_process_ran_exec(const struct provlink_process *process, u64 exec_
 	ran = task && READ_ONCE(task->self_exec_id) != exec_id;
 	rcu_read_unlock();
 	return ran;
+}
+
+/* Has it run exec, and is it now a process that @sender could not signal? */
+bool provlink_process_escalated(const struct provlink_process *process, u64 exec_id,
+				const struct cred *sender)
+{
+	if (may_signal(process, sender))
+		return false;
+	/* Exec counts itself before it changes credentials, so look in the other order. */
+	smp_rmb();
+	return provlink_process_ran_exec(process, exec_id);
 }
 
 /* The portrait borrows the process's pid. */

@@ -106,8 +106,10 @@ void provlink_process_forget(struct provlink_process *process);
 bool provlink_process_kill(struct provlink_process *process, enum provlink_cause cause);
 bool provlink_process_is_init(const struct provlink_process *process);
 bool provlink_process_is_reaped(const struct provlink_process *process);
-bool provlink_process_may_signal(const struct provlink_process *process, const struct cred *sender);
+bool provlink_process_is_killable(const struct provlink_process *process);
 bool provlink_process_ran_exec(const struct provlink_process *process, u64 exec_id);
+bool provlink_process_escalated(const struct provlink_process *process, u64 exec_id,
+				const struct cred *sender);
 
 void provlink_process_portray(const struct provlink_process *process,
 			      struct provlink_portrait *portrait);

@@ -112,7 +112,7 @@ void provlink_provider_unpublish(struct provlink_provider *provider)
 	provlink_provider_tidy(provider);
 }
 
-/* Take an ended provider from its handle. This may free it. */
+/* Take an ended provider from its handle. Its event must not be queued. This may free it. */
 void provlink_provider_unhost(struct provlink_provider *provider)
 {
 	struct provlink_handle *handle = provider->handle;

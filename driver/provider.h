@@ -45,6 +45,7 @@ struct provlink_provider {
 
 	struct list_head suspect_link;		/* reported as not responding */
 	unsigned long reported;
+	bool reported_by_root;
 
 	struct list_head death_link;
 	struct provlink_portrait epitaph;	/* its host, when it ended */

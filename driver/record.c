@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <linux/sched/mm.h>
 #include <linux/slab.h>
 
 #include "record.h"
@@ -6,7 +7,7 @@
 static struct rb_root records;
 static u64 newest;
 static u64 last_lost;
-static LIST_HEAD(monitors);
+static LIST_HEAD(monitors);	/* those that have no event to read yet */
 
 static void capture(struct provlink_subject *subject, struct provlink_provider *provider)
 {
@@ -57,12 +58,14 @@ bool provlink_record_visible(const struct provlink_record *record,
 /* Every monitor hears of a lost record, so that none waits for it in vain. */
 static void tell_monitors(const struct provlink_record *record)
 {
-	struct provlink_handle *handle;
+	struct provlink_handle *handle, *next;
 
-	list_for_each_entry(handle, &monitors, monitor_link)
-		if (list_empty(&handle->records_event.link) &&
-		    (!record || provlink_record_visible(record, &handle->monitor)))
-			provlink_event_queue(handle, &handle->records_event);
+	list_for_each_entry_safe(handle, next, &monitors, monitor_link) {
+		if (record && !provlink_record_visible(record, &handle->monitor))
+			continue;
+		list_del_init(&handle->monitor_link);
+		provlink_event_queue(handle, &handle->records_event);
+	}
 }
 
 static void note_loss(struct provlink_user *user, u64 id)
@@ -104,16 +107,21 @@ static void keep(struct provlink_record *record, enum provlink_record_type type,
 	free_record(record);
 }
 
-/* Not charged to a cgroup: the log's length bounds it, and anyone may be the current task. */
-static struct provlink_record *alloc_record(void)
+/* Any task may be the current one. An atomic charge may exceed the cgroup's limit. */
+static struct provlink_record *alloc_record(const struct provlink_handle *payer)
 {
-	return kzalloc(sizeof(struct provlink_record), GFP_NOWAIT | __GFP_NOWARN);
+	struct mem_cgroup *own = set_active_memcg(payer ? payer->memcg : NULL);
+	struct provlink_record *record;
+
+	record = kzalloc(sizeof(*record), GFP_ATOMIC | __GFP_ACCOUNT | __GFP_NOWARN);
+	set_active_memcg(own);
+	return record;
 }
 
 void provlink_record_provider(enum provlink_record_type type, struct provlink_provider *provider,
 			      const struct provlink_failure *failure)
 {
-	struct provlink_record *record = alloc_record();
+	struct provlink_record *record = alloc_record(provider->handle);
 
 	if (record) {
 		record->client.uid = INVALID_UID;
@@ -134,7 +142,7 @@ void provlink_record_client(enum provlink_record_type type, struct provlink_prov
 	if (type == PROVLINK_RECORD_KILLED)
 		swap(record, client->process->kill_record);
 	else
-		record = alloc_record();
+		record = alloc_record(client);
 
 	if (record) {
 		record->value = value;
@@ -186,6 +194,12 @@ void provlink_monitor_start(struct provlink_handle *handle)
 		put_cred(handle->monitor.cred);
 	handle->monitor = provlink_current_caller();
 	get_cred(handle->monitor.cred);
+	provlink_monitor_rearm(handle);
+}
+
+void provlink_monitor_rearm(struct provlink_handle *handle)
+{
+	provlink_assert_locked();
 	list_move(&handle->monitor_link, &monitors);
 }
 

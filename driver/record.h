@@ -52,6 +52,7 @@ u64 provlink_records_newest(void);
 u64 provlink_records_last_lost(const struct provlink_caller *reader);
 
 void provlink_monitor_start(struct provlink_handle *handle);
+void provlink_monitor_rearm(struct provlink_handle *handle);
 void provlink_monitor_stop(struct provlink_handle *handle);
 
 void provlink_records_exit(void);

@@ -87,13 +87,16 @@ void provlink_linger_expired(struct work_struct *work)
 	static const s32 delta[PROVLINK_REF_KINDS] = { [PROVLINK_UNSTABLE] = -1 };
 	struct provlink_handle *handle;
 	struct provlink_connection *first;
+	unsigned long now;
 
 	handle = container_of(work, struct provlink_handle, linger_timer.work.work);
 	provlink_lock();
+	/* Read once: other threads can refill the list as fast as this empties it. */
+	now = jiffies;
 	for (;;) {
 		spin_lock(&handle->lock);
 		first = list_first_entry_or_null(&handle->lingering, typeof(*first), linger_link);
-		if (!first || time_before(jiffies, first->linger_until))
+		if (!first || time_before(now, first->linger_until))
 			break;
 		change_and_unlock(first, delta, PROVLINK_COUNT_MAY_END);
 		cond_resched();

@@ -15,6 +15,7 @@ static DECLARE_DELAYED_WORK(review_work, review_suspects);
 static unsigned long review(struct provlink_provider *provider)
 {
 	const struct provlink_declaration *declaration = provider->service->declaration;
+	const struct provlink_handle *host = provider->handle;
 	unsigned long started, due, now = jiffies;
 
 	if (!declaration || !declaration->not_responding_ns ||
@@ -23,7 +24,10 @@ static unsigned long review(struct provlink_provider *provider)
 	due = started + provlink_ticks(declaration->not_responding_ns);
 	if (time_before(now, due))
 		return due - now;
-	provlink_process_kill(provider->host, PROVLINK_CAUSE_UNRESPONSIVE);
+	/* The host may have run a setuid program since a user reported it. */
+	if (provider->reported_by_root ||
+	    !provlink_process_escalated(provider->host, host->exec_id, host->cred))
+		provlink_process_kill(provider->host, PROVLINK_CAUSE_UNRESPONSIVE);
 	return 0;
 }
 
@@ -67,7 +71,9 @@ static int report(struct provlink_connection *connection)
 			       age, 0);
 
 	if (caller.root || (provlink_caller_owns(&caller, provider->service->acl.owner) &&
-			    provlink_process_may_signal(provider->host, caller.cred))) {
+			    provlink_process_is_killable(provider->host))) {
+		if (list_empty(&provider->suspect_link) || caller.root)
+			provider->reported_by_root = caller.root;
 		provider->reported = jiffies;
 		list_move_tail(&provider->suspect_link, &suspects);
 		review_all();

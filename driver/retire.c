@@ -90,7 +90,7 @@ static int retire_gently(struct provlink_provider *provider, struct provlink_han
 
 static bool may_end(const struct provlink_process *host)
 {
-	return provlink_is_root() || provlink_process_may_signal(host, current_cred());
+	return provlink_is_root() || provlink_process_is_killable(host);
 }
 
 /* The death is settled, and ends any launch, when the lock is dropped. */

@@ -42,6 +42,7 @@ struct provlink_user {
 	struct provlink_node node;
 	kuid_t uid;
 	atomic_long_t used[PROVLINK_RESOURCES];
+	atomic_t nr_abandoned;	/* its calls that it has given up, and hosts still have */
 
 	/* Under the topology lock. Kills are kept apart, so nothing else displaces them. */
 	struct provlink_log kills;

@@ -87,7 +87,7 @@
  * DOC: Mappings
  *
  * The offset given to mmap() selects what is mapped. Every mapping is read-only
- * and is not inherited by fork().
+ * and is not inherited by fork(), unless MADV_DOFORK asks for that.
  *
  * ``PROVLINK_MAP_EPOCHS`` is an array of ``PROVLINK_EPOCHS`` 32-bit counters.
  * While a connection's counter has the value that &struct provlink_link_state
@@ -1341,6 +1341,7 @@ struct provlink_principal {
 /**
  * struct provlink_rule - Who may use a path and all below it
  * @path: the path. Of the rules that cover a path, the longest alone counts.
+ *	No two may have the same path, whatever its letter case.
  * @principals: the address of the &struct provlink_principal.
  * @nr_principals: their number.
  * @reserved: must be zero.
