@@ -15,6 +15,7 @@ static int wait_main(int argc, char **argv)
 	uint64_t deadline = NO_DEADLINE;
 	struct provlink *link;
 	const char *name;
+	bool absent;
 	int err;
 
 	while (cli_next_option(argc, argv))
@@ -27,11 +28,13 @@ static int wait_main(int argc, char **argv)
 		return CLI_FAILURE;
 	do {
 		err = provlink_acquire_with(link, name, PROVLINK_EXTERNAL, &options, &connection);
-		if (err != -ENOENT && err != -ENOTCONN)
-			return err ? cli_provider_error(name, err) : CLI_SUCCESS;
-	} while (await_news(link, -1, 0, deadline) == WAKEUP_NEWS);
+		absent = err == -ENOENT || err == -ENOTCONN;
+	} while (absent && await_news(link, -1, 0, deadline) == WAKEUP_NEWS);
+	provlink_close(link);
 
-	return cli_error("timed out waiting for %s: %s", name, provlink_strerror(err));
+	if (absent)
+		return cli_error("timed out waiting for %s: %s", name, provlink_strerror(err));
+	return err ? cli_provider_error(name, err) : CLI_SUCCESS;
 }
 
 const struct cli_command wait_command = {
