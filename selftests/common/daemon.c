@@ -219,7 +219,8 @@ const char *daemon_reload(void)
 	const char *problems;
 
 	MUST(!call("provlink.manager", "", &reply) && reply->tag == !!reply->length);
-	problems = shared_printf("%.*s", (int)reply->length, reply->length ? (char *)reply->data : "");
+	problems = shared_printf("%.*s", (int)reply->length,
+				 reply->length ? (char *)reply->data : "");
 	provlink_reply_free(reply);
 	return problems;
 }

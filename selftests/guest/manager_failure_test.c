@@ -49,8 +49,8 @@ RULE(all_providers_of_a_process_learn_why_it_cannot_be_started)
 
 	for (int i = 0; i < ARRAY_SIZE(clients); i++)
 		manifest_write(shared_printf("p%d", i),
-			       "[provider]\nauthorities = p%d\nexec = /absent\nprocess = all\n" PATIENT,
-			       i);
+			       "[provider]\nauthorities = p%d\nexec = /absent\nprocess = all\n"
+			       PATIENT, i);
 	manager = daemon_start();
 	kill(manager, SIGSTOP);
 	for (int i = 0; i < ARRAY_SIZE(clients); i++)
@@ -145,7 +145,8 @@ static const char *complaint_of_the_command(uid_t uid, const char *name)
 	long fd = actor_syscall(command, SYS_creat, (long)file, 0644);
 
 	MUST(actor_syscall(command, SYS_dup2, fd, STDERR_FILENO) == STDERR_FILENO);
-	MUST(!actor_exec(command, (const char *[]){ program_path("provlink"), "watch", name, NULL }));
+	MUST(!actor_exec(command,
+			 (const char *[]){ program_path("provlink"), "watch", name, NULL }));
 	MUST(WEXITSTATUS(actor_wait(command)) == 1);
 	return file_read("%s", file);
 }

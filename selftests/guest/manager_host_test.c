@@ -9,6 +9,8 @@
 #include "daemon.h"
 #include "rule.h"
 
+#define HOST_PATH "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
+
 static bool status_has(pid_t pid, const char *line)
 {
 	const char *status = file_read("/proc/%d/status", pid);
@@ -62,7 +64,8 @@ RULE(a_host_has_its_user_and_groups_and_nothing_of_the_manager)
 	char link[64] = "";
 	pid_t host;
 
-	manifest_write("db", "[provider]\nauthorities = db\nexec = sleep 1000\nuser = user1\n" PATIENT);
+	manifest_write("db", "[provider]\nauthorities = db\nexec = sleep 1000\nuser = user1\n"
+		       PATIENT);
 	daemon_start_with((struct daemon_options){ be_untidy });
 	sleeper_start(ROOT, "db", PROVLINK_UNSTABLE);
 	ASSERT_TRUE(EVENTUALLY(host = look_at_provider(viewer(), "db")->host.pid));
@@ -74,7 +77,7 @@ RULE(a_host_has_its_user_and_groups_and_nothing_of_the_manager)
 	ASSERT_TRUE(status_has(host, "Groups:\t50 1001 "));
 	ASSERT_TRUE(status_has(host, "CapPrm:\t0000000000000000\n"));
 	ASSERT_TRUE(status_has(host, "SigBlk:\t0000000000000000\nSigIgn:\t0000000000000000\n"));
-	ASSERT_STREQ("PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin HOME=/tmp USER=user1 LOGNAME=user1 ",
+	ASSERT_STREQ("PATH=" HOST_PATH " HOME=/tmp USER=user1 LOGNAME=user1 ",
 		     environment_of(host));
 	ASSERT_EQ(host, getsid(host));
 	ASSERT_STREQ("0\n", file_read("/proc/%d/oom_score_adj", host));
@@ -247,8 +250,8 @@ RULE(a_host_that_ignores_sigterm_is_killed_later_and_only_then_replaced)
 
 RULE(a_program_that_a_wrapper_runs_is_ended_too_before_it_is_replaced)
 {
-	manifest_write("db", "[provider]\nauthorities = db\nexec = sh -c '%s %s %s; exit'\n" PATIENT,
-		       program_path("scripted_host"), case_path(""),
+	manifest_write("db", "[provider]\nauthorities = db\nexec = sh -c '%s %s %s; exit'\n"
+		       PATIENT, program_path("scripted_host"), case_path(""),
 		       "ignore-sigterm lock publish=db");
 	daemon_start_with((struct daemon_options){ NULL, "--kill-timeout", "200ms" });
 	ASSERT_GT(visit("db", ""), 0);

@@ -235,7 +235,8 @@ RULE(it_also_waits_for_a_host_that_was_started_by_hand)
 	manifest_scripted("db", "lock publish=db", PATIENT);
 	daemon_start();
 	ASSERT_EQ(0, actor_exec(host, (const char *[]){ program_path("scripted_host"),
-							case_path(""), "lock", "publish=db", NULL }));
+							case_path(""), "lock", "publish=db",
+							NULL }));
 	ASSERT_TRUE(EVENTUALLY(state_of(viewer(), "db") == PROVLINK_STATE_PUBLISHED));
 	ASSERT_TRUE(successor_waits_for(host->pid));
 }

@@ -25,7 +25,8 @@ static const char *authorities_of(const char *first)
 
 RULE(a_mistake_is_reported_with_file_line_and_cause_and_stops_no_other_manifest)
 {
-	const char *problem = shared_printf("%s:4: unknown key \"exproted\"; %s", manifest_path("a"),
+	const char *problem = shared_printf("%s:4: unknown key \"exproted\"; %s",
+					    manifest_path("a"),
 					    "the nearest known one is \"exported\"\n");
 
 	manifest_scripted("a", "publish=a", "exproted = yes");
@@ -39,7 +40,8 @@ RULE(a_mistake_is_reported_with_file_line_and_cause_and_stops_no_other_manifest)
 
 RULE(a_spoilt_manifest_keeps_its_last_good_declaration_through_reloads_and_restarts)
 {
-	manifest_scripted("db", "'say=it\"s me' publish=db", PATIENT "exported = yes\nread = user1");
+	manifest_scripted("db", "'say=it\"s me' publish=db",
+			  PATIENT "exported = yes\nread = user1");
 	daemon_start();
 	manifest_write("db", "[provider\n");
 	ASSERT_CONTAINS(daemon_reload(), "db.provider:1: ");
@@ -116,8 +118,9 @@ RULE(a_manifest_that_someone_else_could_have_written_is_refused)
 RULE(a_manifest_as_windows_saves_it_means_what_the_clean_one_means)
 {
 	const char *text = shared_printf("[Provider]\r\n  AUTHORITIES = db ; alias\r\n%s%s %s%*s%s",
-					 "\tExported = On\r\nexec = ", program_path("scripted_host"),
-					 case_path(""), 3000, "", "publish=db\r\n");
+					 "\tExported = On\r\nexec = ",
+					 program_path("scripted_host"), case_path(""), 3000, "",
+					 "publish=db\r\n");
 	FILE *file = fopen(manifest_path("db"), "w");
 
 	fputs("\xff\xfe", file);

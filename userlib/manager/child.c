@@ -106,7 +106,8 @@ static struct child_failure become_host(const struct child_plan *plan)
 	    sigprocmask(SIG_SETMASK, &none, NULL))
 		return (struct child_failure) { CHILD_PROCESS, -errno };
 	if (setgroups(user->group_count, user->groups) ||
-	    setresgid(user->gid, user->gid, user->gid) || setresuid(user->uid, user->uid, user->uid))
+	    setresgid(user->gid, user->gid, user->gid) ||
+	    setresuid(user->uid, user->uid, user->uid))
 		return (struct child_failure) { CHILD_USER, -errno };
 	return (struct child_failure) { CHILD_EXEC, execute(plan->argv, user->environment) };
 }

@@ -29,7 +29,8 @@ static int look_up_groups(struct identity *identity, const char *name)
 		if (!identity->groups)
 			return -ENOMEM;
 		identity->group_count = room;
-		if (getgrouplist(name, identity->gid, identity->groups, &identity->group_count) >= 0)
+		if (getgrouplist(name, identity->gid, identity->groups,
+				 &identity->group_count) >= 0)
 			return 0;
 		if (identity->group_count <= room)
 			return -ENOMEM;

@@ -137,7 +137,9 @@ void launch_offer(struct manager *manager, const struct provlink_event *event)
 
 void launches_advance(struct manager *manager)
 {
-	for (struct launch *launch = TAILQ_FIRST(&manager->launches), *next; launch; launch = next) {
+	struct launch *launch, *next;
+
+	for (launch = TAILQ_FIRST(&manager->launches); launch; launch = next) {
 		next = TAILQ_NEXT(launch, link);
 		launch_advance(launch, true);
 	}
@@ -145,7 +147,9 @@ void launches_advance(struct manager *manager)
 
 void launches_free(struct manager *manager)
 {
-	for (struct launch *launch = TAILQ_FIRST(&manager->launches), *next; launch; launch = next) {
+	struct launch *launch, *next;
+
+	for (launch = TAILQ_FIRST(&manager->launches); launch; launch = next) {
 		next = TAILQ_NEXT(launch, link);
 		launch_free(launch);
 	}

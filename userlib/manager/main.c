@@ -71,8 +71,7 @@ static void read_options(struct manager *manager, const char **directories, int 
 			break;
 		case 'k':
 			if (text_parse_duration(optarg, &manager->kill_timeout_ms))
-				wrong_usage("--kill-timeout takes a duration such as 5 or 250ms, not",
-					    optarg);
+				wrong_usage("--kill-timeout takes a duration, not", optarg);
 			break;
 		case 'h':
 			print_and_exit(usage);

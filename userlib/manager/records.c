@@ -21,10 +21,10 @@ static void log_record(const struct provlink_record_entry *record)
 			 provlink_describe_failure(words, sizeof(words), &record->failure));
 		break;
 	case PROVLINK_RECORD_NOT_RESPONDING:
-		log_line("%s: pid %d is reported as not responding by %s (pid %d, uid %u); its oldest call has waited %"
-			 PRIu64 " ms", name, record->host.pid, record->client.comm,
-			 record->client.pid, record->client.uid,
-			 (uint64_t)record->duration_ns / NSEC_PER_MSEC);
+		log_line("%s: pid %d is reported as not responding, after %" PRIu64
+			 " ms, by %s (pid %d, uid %u)", name, record->host.pid,
+			 (uint64_t)record->duration_ns / NSEC_PER_MSEC, record->client.comm,
+			 record->client.pid, record->client.uid);
 		break;
 	case PROVLINK_RECORD_DIED:
 		log_line("%s: died, as pid %d %s", name, record->host.pid,

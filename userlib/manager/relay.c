@@ -151,7 +151,7 @@ static int on_relay_gone(struct sd_event_source *source __always_unused, int fd 
 {
 	struct manager *manager = data;
 
-	log_line("the relay of the hosts' output has died; starting another for new hosts");
+	log_line("the output relay has died; starting another for new hosts");
 	manager->relay = sd_event_source_disable_unref(manager->relay);
 	return relay_start(manager) ? sd_event_exit(manager->loop, EXIT_FAILURE) : 0;
 }

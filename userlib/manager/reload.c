@@ -112,8 +112,8 @@ static void withdraw_removed(struct reload *reload)
 		int err = catalog_find(&manager->catalog, *key) ? 0 : withdraw(manager->link, key);
 
 		if (err && err != -ENOENT)
-			report_formatted(reload, "cannot withdraw %.*s: %s", catalog_key_length(key),
-					 key->authority, strerror(-err));
+			report_formatted(reload, "cannot withdraw %.*s: %s",
+					 catalog_key_length(key), key->authority, strerror(-err));
 	}
 }
 
