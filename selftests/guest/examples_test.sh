@@ -1,7 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0-only
 #
-# The programs of the tutorial do what it says.
+# The programs of the manual do what it says.
 
 # shellcheck source=selftests/common/tap.sh
 . "$(dirname "$0")/../common/tap.sh"
@@ -37,6 +37,21 @@ test_the_survivor_outlives_its_provider_and_reconnects() {
 	start_provider
 	wait_until grep -q 'connected: 0 notes' log
 	assert is_alive "$survivor"
+}
+
+test_the_echo_client_gets_its_bytes_back() {
+	spawn echo-host
+	provlink wait echo
+	run echo-client
+	assert_status 0
+	assert_equal "$out" hello
+}
+
+test_rows_from_a_source_are_made_only_as_they_are_read() {
+	spawn numbers-provider
+	provlink wait numbers
+	assert_equal "$(provlink query --uri content://numbers | head -n 2)" \
+		"$(printf 'Row: 0 n=0\nRow: 1 n=1')"
 }
 
 tap_main "$@"
