@@ -59,12 +59,16 @@ long junk_ioctl(unsigned long command, void *args)
 {
 	size_t size = *(__u32 *)args;
 	void *copy = junk_copy(args, size);
+	bool forbidden;
 	long result;
 
-	if (size && one_in(4))
-		junk_damage(copy, size);
 	if (one_in(64))
 		raw_ioctl(junk_fd, command, raw_pointer(junk_room().data));
+	memcpy(copy, args, size);
+	if (one_in(4))
+		junk_damage(copy, size);
+	/* Judged beforehand, since a damaged pointer may lead the output over the arguments. */
+	forbidden = geteuid() && is_for_root(command, copy);
 	result = raw_ioctl(junk_fd, command, copy);
 	memcpy(args, copy, size);
 
@@ -75,7 +79,7 @@ long junk_ioctl(unsigned long command, void *args)
 		junk_forget();
 	if (result < 0 && !is_documented(-result))
 		fault("ioctl %#lx failed with the undocumented error %ld", command, result);
-	if (result >= 0 && geteuid() && is_for_root(command, args))
+	if (result >= 0 && forbidden)
 		fault("ioctl %#lx did for an ordinary user what only root may ask", command);
 	return result;
 }

@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #define OBJECTS "/sys/kernel/debug/provlink/objects"
 
@@ -51,6 +52,8 @@ void fault(const char *format, ...)
 	char message[400];
 	va_list args;
 
+	/* A timer's signal would cut the message short. */
+	alarm(0);
 	va_start(args, format);
 	vsnprintf(message, sizeof(message), format, args);
 	va_end(args);
