@@ -311,6 +311,19 @@ TEST(a_section_inherits_from_the_longest_prefix_by_whole_segments)
 	}
 }
 
+TEST(the_numeric_form_names_no_account)
+{
+	const struct manifest *m = parse(MINIMAL "user = root\nread = root @root");
+	char text[1024] = "";
+	FILE *out = fmemopen(text, sizeof(text), "w");
+
+	ASSERT_NE(NULL, m);
+	manifest_print_numeric(out, m);
+	fclose(out);
+	EXPECT_HAS(text, "\nuser = 0\n");
+	EXPECT_HAS(text, "\nread = 0 @0\n");
+}
+
 TEST(the_canonical_form_says_who_may_write_where_read_is_narrowed)
 {
 	EXPECT_HAS(meaning(parse(CLEAN)),

@@ -21,7 +21,7 @@ static int write_manifests(int fd, const struct manifest_set *set)
 	for (size_t i = 0; i < set->count; i++) {
 		fputs(set->manifests[i]->path, out);
 		fputc('\0', out);
-		manifest_print(out, set->manifests[i]);
+		manifest_print_numeric(out, set->manifests[i]);
 		fputc('\0', out);
 	}
 	failed = ferror(out);

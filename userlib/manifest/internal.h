@@ -82,7 +82,7 @@ int manifest_set_user(const struct manifest_place *place, struct manifest *manif
 		      const char *name);
 int manifest_set_list(const struct manifest_place *place, struct manifest_list *list, char *value);
 bool manifest_list_has(const struct manifest_list *list, const struct manifest_entry *entry);
-void manifest_print_entry(FILE *out, const struct manifest_entry *entry);
+void manifest_print_entry(FILE *out, const struct manifest_entry *entry, bool names);
 
 /* rules.c */
 int manifest_add_rule(const struct manifest_place *place, struct manifest *manifest, char *prefix);

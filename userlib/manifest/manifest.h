@@ -138,6 +138,9 @@ bool manifest_same_host(const struct manifest *a, const struct manifest *b);
 /* Prints the canonical form: a manifest with the same meaning and every key. */
 void manifest_print(FILE *out, const struct manifest *manifest);
 
+/* The same with ids for names, so that it stays valid whatever becomes of the accounts. */
+void manifest_print_numeric(FILE *out, const struct manifest *manifest);
+
 /* No two of them claim one authority, or disagree on a process. */
 struct manifest_set {
 	size_t count;

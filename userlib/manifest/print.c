@@ -25,9 +25,9 @@ static void print_word(FILE *out, const char *word)
 	fputc('"', out);
 }
 
-static void print_user(FILE *out, const struct manifest *manifest)
+static void print_user(FILE *out, const struct manifest *manifest, bool names)
 {
-	if (manifest->user)
+	if (names && manifest->user)
 		text_print(out, manifest->user);
 	else
 		fprintf(out, "%u", manifest->uid);
@@ -43,7 +43,8 @@ static void print_duration(FILE *out, enum manifest_kind kind, const uint32_t *m
 		fprintf(out, "%us", *ms / 1000);
 }
 
-static void print_key(FILE *out, const struct manifest *manifest, const struct manifest_key *key)
+static void print_key(FILE *out, const struct manifest *manifest, const struct manifest_key *key,
+		      bool names)
 {
 	const void *field = (const char *)manifest + key->offset;
 
@@ -67,7 +68,7 @@ static void print_key(FILE *out, const struct manifest *manifest, const struct m
 		fputs(manifest->scope == MANIFEST_SCOPE_USER ? "user" : "system", out);
 		break;
 	case MANIFEST_USER:
-		print_user(out, manifest);
+		print_user(out, manifest, names);
 		break;
 	case MANIFEST_PROCESS:
 		fputs(manifest->process, out);
@@ -81,7 +82,7 @@ static void print_key(FILE *out, const struct manifest *manifest, const struct m
 	fputc('\n', out);
 }
 
-static void print_list(FILE *out, const char *name, const struct manifest_list *list)
+static void print_list(FILE *out, const char *name, const struct manifest_list *list, bool names)
 {
 	fprintf(out, "%s =", name);
 	if (list->everyone)
@@ -90,7 +91,7 @@ static void print_list(FILE *out, const char *name, const struct manifest_list *
 		fputs(" # only root and the provider's own user", out);
 	for (size_t i = 0; i < list->count; i++) {
 		fputc(' ', out);
-		manifest_print_entry(out, &list->entries[i]);
+		manifest_print_entry(out, &list->entries[i], names);
 	}
 	fputc('\n', out);
 }
@@ -110,14 +111,15 @@ static bool has_writer_beyond_readers(const struct manifest *manifest,
 	return rule->write.everyone;
 }
 
-static void print_rule(FILE *out, const struct manifest *manifest, const struct manifest_rule *rule)
+static void print_rule(FILE *out, const struct manifest *manifest, const struct manifest_rule *rule,
+		       bool names)
 {
 	if (!manifest->exported)
 		fputs("# Not exported, so these lists let nobody in.\n", out);
-	print_list(out, "read", &rule->read);
+	print_list(out, "read", &rule->read, names);
 	if (manifest->exported && has_writer_beyond_readers(manifest, rule))
 		fputs("# These may write here even if they may not read:\n", out);
-	print_list(out, "write", &rule->write);
+	print_list(out, "write", &rule->write, names);
 }
 
 static void print_prefix(FILE *out, const char *prefix)
@@ -130,17 +132,27 @@ static void print_prefix(FILE *out, const char *prefix)
 	}
 }
 
-void manifest_print(FILE *out, const struct manifest *manifest)
+static void print(FILE *out, const struct manifest *manifest, bool names)
 {
 	fputs("[provider]\n", out);
 	for (size_t i = 0; i < MANIFEST_KEYS; i++)
-		print_key(out, manifest, &manifest_keys[i]);
-	print_rule(out, manifest, manifest->rules);
+		print_key(out, manifest, &manifest_keys[i], names);
+	print_rule(out, manifest, manifest->rules, names);
 
 	for (size_t i = 1; i < manifest->rule_count; i++) {
 		fputs("\n[path ", out);
 		print_prefix(out, manifest->rules[i].prefix);
 		fputs("]\n", out);
-		print_rule(out, manifest, &manifest->rules[i]);
+		print_rule(out, manifest, &manifest->rules[i], names);
 	}
+}
+
+void manifest_print(FILE *out, const struct manifest *manifest)
+{
+	print(out, manifest, true);
+}
+
+void manifest_print_numeric(FILE *out, const struct manifest *manifest)
+{
+	print(out, manifest, false);
 }

@@ -156,11 +156,11 @@ int manifest_set_list(const struct manifest_place *place, struct manifest_list *
 	return err;
 }
 
-/* By name where that needs no quoting and leads back to the same id. */
-void manifest_print_entry(FILE *out, const struct manifest_entry *entry)
+/* With @names, by name where that needs no quoting and leads back to the same id. */
+void manifest_print_entry(FILE *out, const struct manifest_entry *entry, bool names)
 {
-	const struct passwd *user = entry->group ? NULL : getpwuid(entry->id);
-	const struct group *group = entry->group ? getgrgid(entry->id) : NULL;
+	const struct passwd *user = names && !entry->group ? getpwuid(entry->id) : NULL;
+	const struct group *group = names && entry->group ? getgrgid(entry->id) : NULL;
 	struct manifest_entry again = *entry;
 	char name[MANIFEST_MAX_NAME + 1] = "";
 
