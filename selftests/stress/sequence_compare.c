@@ -70,7 +70,7 @@ void compare_snapshot(void)
 
 	for_each(name, model.names) {
 		live -= !!name->instance + !!name->launch;
-		failed -= name->failed;
+		failed -= name->failed && !name->instance;
 	}
 	for_each(connection, model.connections)
 		connections -= !!connection->handle;
