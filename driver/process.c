@@ -257,18 +257,20 @@ void provlink_process_forget(struct provlink_process *process)
 
 /*
  * Returns false, and sends nothing, if the process is on its way out anyway: it
- * keeps its own cause of death, and its core dump.
+ * keeps its own cause of death, and its core dump, but is marked all the same.
  */
 bool provlink_process_kill(struct provlink_process *process, enum provlink_cause cause)
 {
 	struct task_struct *task;
-	bool killed;
+	bool killed = false;
 
 	provlink_assert_locked();
 	rcu_read_lock();
 	task = leader_of(process);
-	killed = task && !is_global_init(task) && !is_exiting(task) &&
-		 mark_dead(process, task, cause, SIGKILL);
+	if (task && is_exiting(task))
+		provlink_process_mark_exited(task);
+	else if (task && !is_global_init(task))
+		killed = mark_dead(process, task, cause, SIGKILL);
 	if (killed)
 		kill_pid(process->pid, SIGKILL, 1);
 	rcu_read_unlock();

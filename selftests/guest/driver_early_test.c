@@ -292,4 +292,41 @@ RULE(an_exit_is_noticed_before_the_hosts_memory_is_freed)
 	EXPECT_TRUE(EVENTUALLY(exit_is_noticed_early(host_start(ROOT, "db", 0))));
 }
 
+/* Its exit is certain, but it is held before any hook can see that. */
+static void hold_in_exit(struct actor *actor, int code)
+{
+	int status;
+
+	MUST(!ptrace(PTRACE_SEIZE, actor->pid, NULL, PTRACE_O_TRACEEXIT));
+	actor_begin_syscall(actor, SYS_exit_group, code);
+	MUST(waitpid(actor->pid, &status, __WALL) == actor->pid &&
+	     status >> 16 == PTRACE_EVENT_EXIT);
+}
+
+RULE(a_forced_stop_of_a_host_that_is_already_exiting_takes_effect_at_once)
+{
+	struct actor *host = host_start(ROOT, "db", 0);
+	struct actor *stable = client_start(ROOT, "db", PROVLINK_STABLE);
+	struct actor *unstable = client_start(ROOT, "db", PROVLINK_UNSTABLE);
+
+	hold_in_exit(host, 7);
+	EXPECT_EQ(PROVLINK_STATE_DEAD, do_retire_named(unstable, "db", PROVLINK_RETIRE_FORCE));
+	EXPECT_EQ(PROVLINK_STATE_DEAD, link_state(unstable));
+	MUST(!ptrace(PTRACE_DETACH, host->pid, NULL, NULL));
+	EXPECT_TRUE(actor_was_killed(stable));
+	EXPECT_EQ(7, await_event(unstable, PROVLINK_EVENT_DIED)->host.code);
+}
+
+RULE(a_cascade_passes_at_once_through_a_dependant_that_is_already_exiting)
+{
+	struct actor *host = host_start(ROOT, "db", 0);
+	struct actor *middle = hosting(client_start(ROOT, "db", PROVLINK_STABLE), "cache", 0);
+	struct actor *last = client_start(ROOT, "cache", PROVLINK_STABLE);
+
+	hold_in_exit(middle, 0);
+	actor_kill(host, SIGKILL);
+	EXPECT_TRUE(actor_was_killed(last));
+	MUST(!ptrace(PTRACE_DETACH, middle->pid, NULL, NULL));
+}
+
 TEST_HARNESS_MAIN

@@ -13,7 +13,8 @@ static int fill(void *state, struct provlink_context *context, uint64_t position
 {
 	int wanted = 1;
 
-	(void)state, (void)context;
+	(void)state;
+	(void)context;
 	for (; wanted > 0 && position < ROWS; position++) {
 		struct provlink_value cell = { .type = PROVLINK_INTEGER };
 
@@ -26,7 +27,10 @@ static int fill(void *state, struct provlink_context *context, uint64_t position
 static int query(void *data, struct provlink_context *context, const struct provlink_uri *uri,
 		 const struct provlink_params *params, struct provlink_rows *rows)
 {
-	(void)data, (void)context, (void)uri, (void)params;
+	(void)data;
+	(void)context;
+	(void)uri;
+	(void)params;
 	provlink_rows_add_column(rows, "n");
 	return provlink_rows_set_source(rows, fill, NULL, NULL);
 }
