@@ -27,8 +27,8 @@ GUEST_TESTS := $(strip $(call runnable,guest/*_test.c guest/*_test.sh))
 DEBUG_TESTS := $(strip $(call runnable,vm/kunit_test.sh guest/debug/*_test.c guest/debug/*_test.sh))
 NATIVE_TESTS := $(strip $(call runnable,native/*_test.c native/*_test.sh fuzz/*_fuzz.c \
 	models/*_test.sh))
-UNKNOWN_TESTS := $(filter-out $(call test_name,$(GUEST_TESTS) $(DEBUG_TESTS) $(NATIVE_TESTS)), \
-	$(basename $(TESTS)))
+TEST_NAMES := $(call test_name,$(GUEST_TESTS) $(DEBUG_TESTS) $(NATIVE_TESTS))
+UNKNOWN_TESTS := $(strip $(foreach t,$(basename $(TESTS)),$(if $(filter $(t),$(TEST_NAMES)),,$(t))))
 
 # Guest tests, and the programs that they start
 
@@ -104,7 +104,13 @@ GUEST_DATA := $(wildcard README.md Documentation userlib/cli/*.bash) selftests/s
 	$(filter-out %.c %.h %_test.sh %/debug %/programs,$(wildcard selftests/common/* \
 		selftests/guest/* selftests/guest/debug/* selftests/guest/programs/* \
 		userlib/examples/*))
-tests_on = $(strip $(if $(filter debug,$(1)),$(DEBUG_TESTS)) $(GUEST_TESTS))
+
+# The debug kernel runs programs ten times slower, so it is spared the tests that are about
+# them and not the driver, unless they are asked for.
+PROGRAM_TESTS := $(if $(TESTS),,$(foreach t,$(GUEST_TESTS), \
+	$(if $(filter cli_% content_% examples_% manager_% sqlite_%,$(notdir $(t))),$(t))))
+tests_on = $(strip $(if $(filter debug,$(1)), \
+	$(DEBUG_TESTS) $(filter-out $(PROGRAM_TESTS),$(GUEST_TESTS)),$(GUEST_TESTS)))
 boot_all = $(call boot,$(1),$(GUEST_PROGRAMS) $(GUEST_DATA) $(call tests_on,$(1))) \
 	--program bash --program jq --program sqlite3
 boot_tests = $(call boot_all,$(1)) $(foreach f,$(call tests_on,$(1)),--test $(call guest_path,$(f)))
