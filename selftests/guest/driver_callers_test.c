@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Unusual callers: other word sizes and namespaces, frozen ones, and memory that stalls. */
+#include <glob.h>
 #include <linux/userfaultfd.h>
 
 #include "rule.h"
@@ -213,6 +214,59 @@ RULE(callers_that_stall_on_their_own_memory_hold_up_nobody_else)
 	actor_kill(host, SIGKILL);
 	EXPECT_TRUE(actor_was_killed(last));
 	EXPECT_TRUE(actor_was_killed(slow));
+}
+
+static pid_t find_reaper(void)
+{
+	pid_t pid = 0;
+	glob_t names;
+	size_t i;
+
+	MUST(!glob("/proc/[0-9]*/comm", 0, NULL, &names));
+	for (i = 0; i < names.gl_pathc && !pid; i++) {
+		FILE *file = fopen(names.gl_pathv[i], "r");
+		char name[32];
+
+		if (file && fgets(name, sizeof(name), file) && !strcmp(name, "provlink_reaper\n"))
+			pid = atoi(names.gl_pathv[i] + strlen("/proc/"));
+		if (file)
+			fclose(file);
+	}
+	globfree(&names);
+	MUST(pid);
+	return pid;
+}
+
+static void run_on_first_cpu(pid_t pid, int priority)
+{
+	cpu_set_t first = {};
+
+	CPU_SET(0, &first);
+	MUST(!sched_setaffinity(pid, sizeof(first), &first));
+	MUST(!priority || !sched_setscheduler(pid, SCHED_FIFO, &(struct sched_param){ priority }));
+}
+
+/* The kill fails the reply's copy, and both ends outrank the thread that settles deaths. */
+RULE(a_reply_that_the_hosts_death_cuts_short_does_not_reach_a_doomed_client)
+{
+	struct actor *host = host_start(ROOT, "db", CALLS);
+	struct actor *client = client_start(ROOT, "db", PROVLINK_STABLE);
+	long call = call_in_flight(host, client), result;
+	pid_t reaper = find_reaper();
+	cpu_set_t usual;
+
+	run_on_first_cpu(host->pid, 60);
+	STALL(host, SERVE, &RAW(serve, 0, call, raw_payload(stall.page, 64)));
+	run_on_first_cpu(client->pid, 70);
+	MUST(!sched_getaffinity(reaper, sizeof(usual), &usual));
+	run_on_first_cpu(reaper, 0);
+	run_on_first_cpu(0, 80);
+
+	kill(host->pid, SIGKILL);
+	MUST(!sched_setscheduler(0, SCHED_OTHER, &(struct sched_param){}));
+	result = actor_finish(client, NULL);
+	MUST(!sched_setaffinity(reaper, sizeof(usual), &usual));
+	EXPECT_EQ(ACTOR_DIED, result);
 }
 
 RULE(a_host_that_stalls_in_a_reply_or_fetch_holds_up_neither_cancelling_nor_other_calls)
