@@ -29,6 +29,7 @@ struct cached {
 	uint32_t epoch;			/* while it is current, so are the next two */
 	enum provlink_state state;
 	uint32_t flags;
+	bool retained;			/* resident, and kept for good */
 	bool has_listeners;
 	struct provlink_provider *provider;	/* a local one, unless another handle hosts it */
 };

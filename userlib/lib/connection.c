@@ -46,12 +46,13 @@ static void release_last(struct provlink *link, struct cached *cached, enum prov
 	int32_t delta[PROVLINK_REF_KINDS] = {};
 	int state;
 
-	if (kind == PROVLINK_EXTERNAL || cached->state != PROVLINK_STATE_PUBLISHED ||
-	    !(link->cache.retain || resident)) {
+	if ((kind == PROVLINK_EXTERNAL && !cached->retained) ||
+	    cached->state != PROVLINK_STATE_PUBLISHED || !(link->cache.retain || resident)) {
 		device_release(link->fd, cached->by_id.key, kind);
 		cache_forget(&link->cache, cached);
 		return;
 	}
+	cached->retained = resident;
 	delta[kind] = -1;
 	delta[PROVLINK_UNSTABLE]++;
 	state = device_ref(link->fd, cached->by_id.key, delta, resident ? 0 : PROVLINK_REF_LINGER);
