@@ -4,7 +4,7 @@
 #include "device.h"
 #include "link.h"
 
-/* Stands in until the first open, so that every function has a lock to take. */
+/* Stands in if the page cannot be mapped, so that every function has a lock to take. */
 static struct process unopened;
 
 struct process *this_process = &unopened;

@@ -15,8 +15,11 @@
 
 static int process_error;
 
-/* Unlike pthread_atfork(), a wiped page also holds for clone() and _Fork(). */
-static void map_process(void)
+/*
+ * Unlike pthread_atfork(), a wiped page also holds for clone() and _Fork(). It holds the
+ * lock, so it is mapped before any thread, or any of the program's constructors, can run.
+ */
+static __attribute__((constructor(101))) void map_process(void)
 {
 	struct process *page = mmap(NULL, sizeof(*page), PROT_READ | PROT_WRITE,
 				    MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -60,12 +63,10 @@ static int make_link(void)
 
 int provlink_open(struct provlink **link)
 {
-	static pthread_once_t once = PTHREAD_ONCE_INIT;
 	int ret;
 
 	if (!link)
 		return -EINVAL;
-	pthread_once(&once, map_process);
 	if (process_error)
 		return process_error;
 
