@@ -144,17 +144,19 @@ static bool waits_out_drain(struct acquisition *a)
 static int sleep_for_outcome(struct acquisition *a)
 {
 	struct provlink_handle *handle = a->handle;
-	unsigned int seen = handle->outcomes;
+	/* Before the caller's word is read, which is set before a cancel raises this. */
+	int seen = atomic_read_acquire(&handle->outcomes);
 	int err;
 
 	provlink_unlock();
-	err = wait_event_interruptible_hrtimeout(handle->outcome_wait,
-						 READ_ONCE(handle->outcomes) != seen,
+	err = provlink_check_cancel(a->cmd->cancel) ?:
+	      wait_event_interruptible_hrtimeout(handle->outcome_wait,
+						 atomic_read(&handle->outcomes) != seen,
 						 provlink_time_left(a->deadline));
 	provlink_lock();
 	if (err == -ETIME)
 		return -ETIMEDOUT;
-	return err ? -ERESTARTNOHAND : 0;
+	return err == -ERESTARTSYS ? -ERESTARTNOHAND : err;
 }
 
 /* @err is how the sleep ended. Unless this succeeds remotely, the reference is dropped. */
@@ -331,7 +333,7 @@ int provlink_ioctl_acquire(const struct provlink_ioctl *ioctl)
 	    cmd->access & ~PROVLINK_ACCESS_ALL ||
 	    (!(cmd->flags & PROVLINK_ACQUIRE_AT_PATH) && !provlink_text_is_empty(&cmd->path)))
 		return -EINVAL;
-	err = provlink_query_import(&a.query, &cmd->name) ?:
+	err = provlink_check_cancel(cmd->cancel) ?: provlink_query_import(&a.query, &cmd->name) ?:
 	      provlink_path_import(&a.path, &cmd->path);
 	if (err)
 		return err;

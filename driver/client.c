@@ -87,17 +87,10 @@ static int judge(struct provlink_call *call)
 
 static int send(struct provlink_call *call, const struct provlink_ioc_call *cmd)
 {
-	int err = judge(call);
-	u32 cancelled;
+	int err = judge(call) ?: provlink_check_cancel(cmd->cancel);
 
 	if (err)
 		return err;
-	if (cmd->cancel) {
-		if (get_user(cancelled, (u32 __user *)u64_to_user_ptr(cmd->cancel)))
-			return -EFAULT;
-		if (cancelled)
-			return -ECANCELED;
-	}
 	if (cmd->request.length)
 		call->request.buffer = provlink_buffer_take_for_request(call->provider->handle,
 									cmd->request.length);
@@ -270,6 +263,7 @@ int provlink_ioctl_cancel(const struct provlink_ioctl *ioctl)
 	if (cmd->reserved || !cmd->cancel)
 		return -EINVAL;
 	provlink_calls_cancel(ioctl->handle, cmd->cancel);
+	provlink_handle_wake_waiters(ioctl->handle);
 	return 0;
 }
 

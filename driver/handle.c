@@ -95,8 +95,8 @@ void provlink_handle_wake_host(struct provlink_handle *handle)
 
 void provlink_handle_wake_waiters(struct provlink_handle *handle)
 {
-	provlink_assert_locked();
-	WRITE_ONCE(handle->outcomes, handle->outcomes + 1);
+	/* Pairs with the acquire in sleep_for_outcome(). */
+	atomic_inc_return_release(&handle->outcomes);
 	wake_up_interruptible_all(&handle->outcome_wait);
 }
 

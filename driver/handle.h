@@ -68,6 +68,8 @@ struct provlink_handle {
 	const struct cred *cred;
 	struct mem_cgroup *memcg;
 	struct mutex read_lock;		/* one reader of events at a time */
+	atomic_t outcomes;		/* rises when a wait for a launch may be over */
+	wait_queue_head_t outcome_wait;
 
 	/* Under the topology lock. */
 	struct list_head link;
@@ -81,8 +83,6 @@ struct provlink_handle {
 	struct list_head drains;
 	struct list_head monitor_link;
 	struct provlink_caller monitor;
-	unsigned int outcomes;		/* rises when a wait for a launch may be over */
-	wait_queue_head_t outcome_wait;
 
 	/* Written under both locks. */
 	bool ended;

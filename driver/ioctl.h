@@ -18,6 +18,16 @@ struct provlink_ioctl {
 #define provlink_respond(ioctl, cmd) \
 	(copy_to_user((ioctl)->from, cmd, sizeof(*(cmd))) ? -EFAULT : 0)
 
+/* -ECANCELED if there is a word at @address, and it is set. */
+static inline int provlink_check_cancel(u64 address)
+{
+	u32 word = 0;
+
+	if (address && get_user(word, (u32 __user *)u64_to_user_ptr(address)))
+		return -EFAULT;
+	return word ? -ECANCELED : 0;
+}
+
 int provlink_ioctl_version(const struct provlink_ioctl *ioctl);
 int provlink_ioctl_configure(const struct provlink_ioctl *ioctl);
 int provlink_ioctl_publish(const struct provlink_ioctl *ioctl);

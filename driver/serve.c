@@ -128,7 +128,7 @@ static void take(struct provlink_handle *host, struct provlink_ioc_serve *cmd,
 	struct provlink_port *port = &host->port;
 	struct provlink_call *call;
 
-	if (must_wait(host))
+	if (!(cmd->flags & PROVLINK_SERVE_NO_WAIT) && must_wait(host))
 		await_work(host);
 	port->stalled = false;
 	call = list_first_entry_or_null(&port->queue, struct provlink_call, queue_link);
@@ -181,7 +181,7 @@ int provlink_ioctl_serve(const struct provlink_ioctl *ioctl)
 	struct delivery delivery = {};
 	int err;
 
-	if (cmd->flags & ~PROVLINK_SERVE_RECEIVE || cmd->reserved)
+	if (cmd->flags & ~(PROVLINK_SERVE_RECEIVE | PROVLINK_SERVE_NO_WAIT) || cmd->reserved)
 		return -EINVAL;
 	cmd->reply_error = 0;
 	cmd->call = 0;

@@ -134,6 +134,20 @@ RULE(a_blocking_handle_sleeps_until_a_call_an_event_a_signal_or_its_unblocking)
 	EXPECT_EQ(0, do_poll(host, 0));
 }
 
+RULE(a_receive_can_decline_to_sleep_on_a_blocking_handle)
+{
+	struct provlink_ioc_serve args = RAW(serve, PROVLINK_SERVE_RECEIVE | PROVLINK_SERVE_NO_WAIT);
+	struct actor *host = host_start(ROOT, "db", CALLS);
+	struct actor *client = client_start(ROOT, "db", PROVLINK_UNSTABLE);
+
+	ASSERT_EQ(0, do_configure(host, PROVLINK_HANDLE_BLOCKING, 0));
+	ASSERT_EQ(0, actor_ioctl(host, PROVLINK_IOC_SERVE, &args));
+	EXPECT_EQ(0, args.call);
+	begin_call(client, client->connection, "");
+	ASSERT_EQ(0, actor_ioctl(host, PROVLINK_IOC_SERVE, &args));
+	EXPECT_EQ(0, answer(host, args.call, client));
+}
+
 RULE(closing_a_handle_wakes_its_threads_from_serving_and_calling)
 {
 	struct actor *host = host_start(ROOT, "db", CALLS), *middle = host_start(ROOT, "x", CALLS);

@@ -123,6 +123,24 @@ RULE(a_wait_that_a_signal_or_a_death_ends_leaves_no_reference)
 	EXPECT_TRUE(nobody_is_connected(manager));
 }
 
+RULE(a_wait_has_20_seconds_by_default)
+{
+	struct provlink_ioc_declare declaration = declare_args("db", ROOT, 0);
+	struct provlink_ioc_acquire args = RAW(acquire, 0, raw_name("db"));
+	struct actor *client = actor_start(ROOT);
+	__u64 start = clock_ns();
+
+	declaration.wait_timeout_ns = 0;
+	manager_with(declaration);
+	catch_signal(client, SIGUSR1);
+	actor_begin_ioctl(client, PROVLINK_IOC_ACQUIRE, &args);
+	ASSERT_TRUE(actor_blocks(client));
+	kill(client->pid, SIGUSR1);
+	ASSERT_EQ(-EINTR, actor_finish(client, &args));
+	EXPECT_LE(args.timeout_ns, 20 * SECOND);
+	EXPECT_GE(args.timeout_ns + (clock_ns() - start), 20 * SECOND);
+}
+
 RULE(a_wait_goes_on_after_a_stop_with_one_reference)
 {
 	struct actor *manager = manager_of("db", 0);
@@ -154,6 +172,35 @@ RULE(a_wait_ends_when_another_thread_releases_the_connection_or_closes_the_handl
 	do_close(client);
 	EXPECT_EQ(-EBADF, actor_finish(thread, NULL));
 	EXPECT_TRUE(nobody_is_connected(manager));
+}
+
+RULE(cancelling_ends_that_wait_alone_and_beforehand_launches_nothing)
+{
+	struct actor *manager = manager_of("db", 0), *client = actor_start(ROOT);
+	struct actor *threads[] = { actor_thread(client), actor_thread(client) };
+	struct provlink_ioc_acquire args = RAW(acquire, 0, raw_name("db"), PROVLINK_STABLE,
+					       .timeout_ns = HOUR);
+	__u32 *words = shared_alloc(2 * sizeof(*words));
+
+	words[0] = 1;
+	args.cancel = raw_address(&words[0]);
+	EXPECT_EQ(-ECANCELED, do_acquire_with(client, args));
+	EXPECT_EQ(0, count_events(manager, PROVLINK_EVENT_LAUNCH));
+
+	words[0] = 0;
+	for (int i = 0; i < 2; i++) {
+		args.cancel = raw_address(&words[i]);
+		actor_begin_ioctl(threads[i], PROVLINK_IOC_ACQUIRE, &args);
+		ASSERT_TRUE(actor_blocks(threads[i]));
+	}
+	words[0] = 1;
+	ASSERT_EQ(0, actor_ioctl(client, PROVLINK_IOC_CANCEL,
+				 &RAW(cancel, .cancel = raw_address(&words[0]))));
+	EXPECT_EQ(-ECANCELED, actor_finish(threads[0], NULL));
+
+	host_start(ROOT, "db", 0);
+	ASSERT_EQ(0, actor_finish(threads[1], &args));
+	EXPECT_EQ(1, args.link.count[PROVLINK_STABLE]);
 }
 
 RULE(a_host_started_by_hand_serves_the_waiters)

@@ -190,7 +190,7 @@ REFUSALS(to_acquire_ref_release_and_ping_change_nothing)
 	      FLAW(acquire, name.length, 0, EINVAL), FLAW(acquire, name.length, 1, ENOENT),
 	      FLAW(acquire, kind, PROVLINK_REF_KINDS, EINVAL), UNKNOWN(acquire, access),
 	      POINTER(acquire, path.data), RESERVED(acquire, path.reserved),
-	      TOO_LONG(acquire, path.length));
+	      TOO_LONG(acquire, path.length), POINTER(acquire, cancel));
 	CHECK(REF, RAW(ref, 0, ME->connection, { 1 }),
 	      UNKNOWN(ref, flags), ID(ref, connection), FLAW(ref, connection, 0, ESTALE),
 	      FLAW(ref, connection, ME->provider, ESTALE), RESERVED(ref, reserved),

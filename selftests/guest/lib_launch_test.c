@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Launches, installs and copies through the library. The test is the manager. */
+#include <pthread.h>
+
 #include "library_case.h"
+#include "sample.h"
 
 static void declare(const char *authorities, uint32_t flags)
 {
@@ -147,6 +150,54 @@ CASE(an_acquire_can_refuse_to_launch_or_to_wait_long)
 	EXPECT_EQ(-ENOENT, provlink_acquire_with(my_link(), "db", 0, &no_launch, &db));
 }
 
+static void *cancel_at_launch(void *cancellation)
+{
+	await_launch();
+	provlink_cancel(cancellation);
+	return NULL;
+}
+
+CASE(a_query_is_cancelled_while_its_provider_is_launched)
+{
+	struct provlink_cancellation *cancellation;
+	struct provlink_resolver *resolver;
+	struct provlink_cursor *cursor;
+	struct entries all;
+	pthread_t thread;
+
+	declare("db", 0);
+	ASSERT_EQ(0, provlink_cancellation_new(&cancellation));
+	ASSERT_EQ(0, provlink_resolver_new(my_link(), PROVLINK_STABLE, &resolver));
+	provlink_resolver_set_timeout(resolver, patience_ms() * MILLISECOND);
+	provlink_resolver_set_cancellation(resolver, cancellation);
+	ASSERT_EQ(0, pthread_create(&thread, NULL, cancel_at_launch, cancellation));
+	EXPECT_EQ(-ECANCELED, provlink_query(resolver, "content://db/rows", NULL, &cursor));
+	pthread_join(thread, NULL);
+	EXPECT_EQ(-ECANCELED, provlink_resolver_bind(resolver, "db"));
+	all = look_at_all(actor_self(), 0);
+	EXPECT_EQ(NULL, entries_next(&all, PROVLINK_ENTRY_CONNECTION));
+}
+
+CASE(a_cancelled_acquire_takes_nothing_and_a_direct_one_refuses_the_token)
+{
+	struct provlink_acquire_options options = {};
+	struct provlink_connection *db;
+	struct provlink_link_state state;
+	struct provlink_direct *direct;
+
+	obliging_host("db", NULL, 0);
+	ASSERT_EQ(0, provlink_cancellation_new(&options.cancellation));
+	ASSERT_EQ(0, provlink_direct_open(&direct));
+	EXPECT_EQ(-EINVAL, provlink_direct_acquire(direct, "db", 0, &options, &state));
+	provlink_direct_close(direct);
+
+	ASSERT_EQ(0, provlink_acquire_with(my_link(), "db", 0, &options, &db));
+	provlink_cancel(options.cancellation);
+	EXPECT_EQ(-ECANCELED, provlink_acquire_with(my_link(), "db", 0, &options, &db));
+	EXPECT_EQ(0, provlink_release(db, 0));
+	EXPECT_EQ(-ERANGE, provlink_release(db, 0));
+}
+
 static const struct provlink_acquire_options no_wait = { .flags = PROVLINK_ACQUIRE_NO_WAIT };
 
 CASE(an_acquire_that_does_not_wait_is_told_when_the_provider_is_ready)
@@ -277,6 +328,23 @@ CASE(a_multiprocess_provider_runs_in_each_client_of_its_own_user)
 	EXPECT_EQ(1, state->tear_downs);
 }
 
+CASE(verbs_run_on_a_multiprocess_copy_with_no_connection_and_no_launch)
+{
+	struct provlink_provider_info info = { "sample", &sample_ops };
+	struct actor *client;
+
+	sample_begin();
+	declare("sample", PROVLINK_PROVIDER_MULTIPROCESS);
+	client = lib_actor(ROOT);
+	ASSERT_EQ(0, actor_run(client, run_register, &info, sizeof(info)));
+	for (enum sample_verb verb = 0; verb < NR_VERBS; verb++)
+		EXPECT_EQ(0, client_do(client, PROVLINK_STABLE, verb, SAMPLE_LARGE));
+	EXPECT_EQ(client->pid, sample->caller_pid);
+	EXPECT_EQ(3000, client_do(client, PROVLINK_STABLE, COUNT_ROWS, NULL));
+	EXPECT_EQ(0, references_of(actor_self(), client->pid, PROVLINK_STABLE));
+	EXPECT_EQ(PROVLINK_STATE_DECLARED, state_of(actor_self(), "sample"));
+}
+
 static int acquire_itself(void *data, struct provlink_provider *provider)
 {
 	struct provlink_connection *itself;
@@ -316,6 +384,25 @@ CASE(a_resident_provider_is_kept_for_good_and_its_stable_count_is_exact)
 		EXPECT_EQ(i + 1, entry->total[PROVLINK_STABLE]);
 		EXPECT_EQ(0, entry->flags & PROVLINK_CONNECTION_LINGERING);
 	}
+}
+
+CASE(an_external_reference_neither_retains_a_resident_provider_nor_lets_it_go)
+{
+	struct provlink_link_state state;
+	struct provlink_connection *db;
+
+	declare("db", PROVLINK_PROVIDER_RESIDENT);
+	obliging_host("db", NULL, 0);
+	db = must_acquire("db", PROVLINK_EXTERNAL);
+	ASSERT_EQ(0, provlink_ping(db, &state));
+	ASSERT_EQ(0, provlink_release(db, PROVLINK_EXTERNAL));
+	EXPECT_EQ(NULL, look_at_connection(actor_self(), state.connection));
+
+	ASSERT_EQ(0, provlink_release(must_acquire("db", PROVLINK_STABLE), PROVLINK_STABLE));
+	db = must_acquire("db", PROVLINK_EXTERNAL);
+	ASSERT_EQ(0, provlink_ping(db, &state));
+	ASSERT_EQ(0, provlink_release(db, PROVLINK_EXTERNAL));
+	EXPECT_NE(NULL, look_at_connection(actor_self(), state.connection));
 }
 
 TEST_HARNESS_MAIN

@@ -69,7 +69,8 @@ static void acquire(void)
 {
 	struct provlink_ioc_acquire args = RAW(acquire, FEW_FLAGS(PROVLINK_ACQUIRE_AT_PATH),
 		junk_name(), random_below(PROVLINK_REF_KINDS), FEW_FLAGS(PROVLINK_ACCESS_WRITE),
-		.timeout_ns = junk_duration(), .failure = junk_room().data);
+		.timeout_ns = junk_duration(), .failure = junk_room().data,
+		.cancel = cancel_word());
 
 	if (args.flags & PROVLINK_ACQUIRE_AT_PATH)
 		args.path = junk_path();
@@ -121,6 +122,8 @@ static void serve(void)
 {
 	struct provlink_ioc_serve args = RAW(serve, !one_in(4), .request.fds = junk_room().data);
 
+	if (one_in(4))
+		args.flags |= PROVLINK_SERVE_NO_WAIT;
 	if (one_in(2)) {
 		args.reply_to = junk_id(ID_REQUEST);
 		args.reply = junk_payload();

@@ -55,7 +55,7 @@
  * - ENOTCONN: the provider is declared but not running.
  * - EDEADLK: the launch waits on itself.
  * - ETIMEDOUT: a wait or a call ran out of time.
- * - ECANCELED: the call was cancelled.
+ * - ECANCELED: the call or the wait was cancelled.
  * - EBUSY: something that is in use stands in the way.
  * - EOPNOTSUPP: the provider serves no calls.
  * - EDQUOT: a per-user limit is reached.
@@ -566,6 +566,8 @@ enum provlink_acquire_flags {
  *	wait that is interrupted leaves the rest of its time here.
  * @failure: 0, or the address of a &struct provlink_failure to be filled in on
  *	EHOSTDOWN and EDEADLK.
+ * @cancel: 0, or the address of a 32-bit word. If the word is not zero, nothing
+ *	is acquired or launched. See &struct provlink_ioc_cancel.
  * @link: out: the result.
  *
  * Makes the handle's connection to the provider, or adds to it. If the provider
@@ -574,8 +576,8 @@ enum provlink_acquire_flags {
  * successor to wait for still takes unstable references.
  *
  * Return: 0, or ENOENT, EACCES, ESHUTDOWN, ERANGE, EDQUOT, EMSGSIZE, ENOTCONN,
- * ENXIO, ESRCH, EHOSTDOWN, EDEADLK, ETIMEDOUT, EINTR, ESTALE (another thread
- * released the waiting connection).
+ * ENXIO, ESRCH, EHOSTDOWN, EDEADLK, ETIMEDOUT, ECANCELED, EINTR, ESTALE (another
+ * thread released the waiting connection).
  */
 struct provlink_ioc_acquire {
 	__u32 size;
@@ -586,6 +588,7 @@ struct provlink_ioc_acquire {
 	struct provlink_text path;
 	__aligned_u64 timeout_ns;
 	__aligned_u64 failure;
+	__aligned_u64 cancel;
 	struct provlink_link_state link;
 };
 
@@ -715,11 +718,13 @@ struct provlink_ioc_call {
 #define PROVLINK_IOC_CALL		PROVLINK_IOC(0x08)
 
 /**
- * struct provlink_ioc_cancel - PROVLINK_IOC_CANCEL: cancel calls
+ * struct provlink_ioc_cancel - PROVLINK_IOC_CANCEL: cancel calls and waits
  * @size: sizeof(struct provlink_ioc_cancel).
  * @reserved: must be zero.
  * @cancel: ends each unanswered call of this handle that was made with this
  *	address. Set the word first, and no call can slip through.
+ *
+ * It also ends each acquire that sleeps on this handle and whose word is set.
  *
  * Return: 0.
  */
@@ -734,9 +739,11 @@ struct provlink_ioc_cancel {
 /**
  * enum provlink_serve_flags - What to do
  * @PROVLINK_SERVE_RECEIVE: take the next call.
+ * @PROVLINK_SERVE_NO_WAIT: do not sleep for one, even if the handle blocks.
  */
 enum provlink_serve_flags {
 	PROVLINK_SERVE_RECEIVE	= 1 << 0,
+	PROVLINK_SERVE_NO_WAIT	= 1 << 1,
 };
 
 /**
@@ -759,8 +766,8 @@ enum provlink_serve_pending {
  *	had gone, or the errno that its call failed with. Either way the call is
  *	over, and its request's buffer is free.
  * @pending: out: a mask of &enum provlink_serve_pending.
- * @call: out: the id of the call received, or zero if there was none: the
- *	handle does not block, there are events, or a signal is pending.
+ * @call: out: the id of the call received, or zero if there was none: it was
+ *	not to sleep, there are events, or a signal is pending.
  * @provider: out: the provider called.
  * @connection: out: the caller's connection.
  * @request: out, except for its @fds: the request.

@@ -121,6 +121,9 @@ static int ask_driver(struct attempt *attempt)
 	if (waits)
 		link_lock();
 	link->cache.acquiring--;
+	/* Another thread has set the counts, taking this one's reference, and then released. */
+	if (ret == -ESTALE)
+		return -EAGAIN;
 	if (ret)
 		return ret;
 
@@ -205,7 +208,11 @@ int provlink_acquire_with(struct provlink *link, const char *name, enum provlink
 			  const struct provlink_acquire_options *options,
 			  struct provlink_connection **connection)
 {
-	return acquire_prepare(&options) ?: acquire(link, name, kind, options, connection);
+	int ret = acquire_prepare(&options);
+
+	if (ret || provlink_is_cancelled(options->cancellation))
+		return ret ?: -ECANCELED;
+	return acquire(link, name, kind, options, connection);
 }
 
 int provlink_acquire(struct provlink *link, const char *authority, enum provlink_ref kind,

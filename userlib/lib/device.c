@@ -119,6 +119,7 @@ int device_acquire(int fd, const struct provlink_name *name, enum provlink_ref k
 		.path = text_of(options->path),
 		.timeout_ns = options->timeout_ns,
 		.failure = address_of(options->failure),
+		.cancel = address_of(options->cancellation),
 	};
 	int ret = device_ioctl(fd, PROVLINK_IOC_ACQUIRE, &io);
 

@@ -48,7 +48,9 @@ int provlink_direct_acquire(struct provlink_direct *direct, const char *name,
 	int ret = direct && state ? acquire_prepare(&options) : -EINVAL;
 	struct provlink_name parsed;
 
-	ret = ret ?: name_of(name, &parsed);
+	/* provlink_cancel() reaches only the process's own handle. */
+	if (!ret)
+		ret = options->cancellation ? -EINVAL : name_of(name, &parsed);
 	return ret ?: device_acquire(direct->fd, &parsed, kind, options, 0, state);
 }
 

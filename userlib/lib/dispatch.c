@@ -17,7 +17,8 @@ static int serve_waiting(struct provlink *link)
 		return 0;
 	server_init(&server, link);
 	for (int i = 0; i < EVENT_BATCH && ret > 0 && link->pool.mode == POOL_NONE; i++) {
-		ret = server_receive(&server);
+		/* Another thread may be starting a pool, which makes the handle block. */
+		ret = server_receive(&server, PROVLINK_SERVE_NO_WAIT);
 		if (ret > 0)
 			server_work(&server);
 	}

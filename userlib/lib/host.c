@@ -57,9 +57,9 @@ void server_destroy(struct server *server)
 	request_destroy(&server->request);
 }
 
-int server_receive(struct server *server)
+int server_receive(struct server *server, uint32_t flags)
 {
-	int ret = serve(server, PROVLINK_SERVE_RECEIVE);
+	int ret = serve(server, PROVLINK_SERVE_RECEIVE | flags);
 
 	if (ret)
 		return ret;

@@ -19,7 +19,7 @@ void server_init(struct server *server, struct provlink *link);
 void server_destroy(struct server *server);
 
 /* Sends the reply that is left, and asks for work. Returns whether there is some. */
-int server_receive(struct server *server);
+int server_receive(struct server *server, uint32_t flags);
 
 /* Does the work that server_receive() found. */
 void server_work(struct server *server);

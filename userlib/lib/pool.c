@@ -46,7 +46,7 @@ static int serve_until_end(struct provlink *link)
 
 	server_init(&server, link);
 	while (ret >= 0 && !is_ending(pool)) {
-		ret = server_receive(&server);
+		ret = server_receive(&server, 0);
 		if (ret > 0) {
 			if (!--pool->idle && pool->room) {
 				link_lock();

@@ -41,6 +41,7 @@ int provlink_resolver_bind(struct provlink_resolver *resolver, const char *autho
 	const struct provlink_acquire_options options = {
 		.timeout_ns = resolver->timeout_ns,
 		.failure = &launch,
+		.cancellation = resolver->cancellation,
 	};
 	struct provlink_connection *connection;
 	struct provlink_uri *uri;
@@ -240,6 +241,7 @@ static int acquire(const struct errand *errand, uint32_t flags, struct reference
 		.path = errand->uri->path,
 		.timeout_ns = errand->route.timeout_ns,
 		.failure = &launch,
+		.cancellation = errand->route.cancellation,
 	};
 	struct provlink_connection *connection;
 	struct provlink_uri *plain = NULL;

@@ -139,7 +139,8 @@ INJECT(acquiring)
 {
 	MADE(do_publish(host, "db", 0));
 	return TRIAL(client, ACQUIRE, RAW(acquire, PROVLINK_ACQUIRE_AT_PATH, raw_name("db"),
-					  PROVLINK_STABLE, .path = raw_text("/a")));
+					  PROVLINK_STABLE, .path = raw_text("/a"),
+					  .cancel = raw_address(&cancel_word)));
 }
 
 INJECT(acquiring_again)

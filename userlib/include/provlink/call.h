@@ -27,8 +27,6 @@ struct provlink_message {
 	uint32_t tag;
 };
 
-struct provlink_cancellation;
-
 /**
  * struct provlink_call_options - Ways to call
  * @timeout_ns: how long to wait for the reply, or zero for no limit.
@@ -67,7 +65,7 @@ int provlink_transact(struct provlink_connection *connection,
 void provlink_reply_free(struct provlink_message *message);
 
 /**
- * provlink_cancellation_new() - Make a token that cancels calls
+ * provlink_cancellation_new() - Make a token that cancels calls and acquires
  * @cancellation: gets the token. Any number of calls may share it.
  *
  * Return: 0 or -ENOMEM.
@@ -75,7 +73,7 @@ void provlink_reply_free(struct provlink_message *message);
 int provlink_cancellation_new(struct provlink_cancellation **cancellation);
 
 /**
- * provlink_cancel() - End the calls that use a token, now and from now on
+ * provlink_cancel() - End what uses a token, now and from now on
  * @cancellation: the token.
  *
  * This is safe in a signal handler.
@@ -92,7 +90,7 @@ bool provlink_is_cancelled(const struct provlink_cancellation *cancellation);
 
 /**
  * provlink_cancellation_free() - Free a token
- * @cancellation: a token that no call is using.
+ * @cancellation: a token that nothing is using.
  */
 void provlink_cancellation_free(struct provlink_cancellation *cancellation);
 

@@ -16,6 +16,7 @@ PROVLINK_BEGIN_DECLS
  * a release gives -ERANGE and anything else -ESTALE.
  */
 
+struct provlink_cancellation;
 struct provlink_connection;
 
 /* What provlink_acquire_with() returns for a connection that is still waiting. */
@@ -29,6 +30,7 @@ struct provlink_connection;
  * @path: where @access is needed, or NULL for anywhere.
  * @timeout_ns: the longest wait for a launch, or zero for the declared one.
  * @failure: if not NULL, cleared, and filled in on -EHOSTDOWN and -EDEADLK.
+ * @cancellation: lets another thread end the wait for a launch.
  * @reserved: must be zero.
  */
 struct provlink_acquire_options {
@@ -37,6 +39,7 @@ struct provlink_acquire_options {
 	const char *path;
 	uint64_t timeout_ns;
 	struct provlink_failure *failure;
+	struct provlink_cancellation *cancellation;
 	uint64_t reserved[4];
 };
 
@@ -61,7 +64,7 @@ int provlink_acquire(struct provlink *link, const char *authority, enum provlink
  * @options: or NULL.
  * @connection: gets the connection.
  *
- * Return: as provlink_acquire(), or -ENOTCONN with PROVLINK_ACQUIRE_NO_LAUNCH.
+ * Return: as provlink_acquire(), -ECANCELED, or -ENOTCONN with PROVLINK_ACQUIRE_NO_LAUNCH.
  * With PROVLINK_ACQUIRE_NO_WAIT also PROVLINK_WAITING: the reference is held, and
  * PROVLINK_EVENT_READY or PROVLINK_EVENT_FAILED follows. Release it after either.
  */

@@ -23,7 +23,7 @@ PROVLINK_BEGIN_DECLS
  * DOC: Library conventions
  *
  * Functions return 0 or a negative errno, and may be called from any thread.
- * Those that free something accept NULL. Times are in nanoseconds.
+ * Those that free something accept NULL. A time's name ends in its unit.
  *
  * A *name* is ``authority`` or ``user@authority``, where the user is a login
  * name or a uid. A *path* is empty or a series of ``/segment``.

@@ -43,7 +43,7 @@ int provlink_direct_fd(const struct provlink_direct *direct);
  * @direct: the handle.
  * @name: the provider.
  * @kind: the kind of reference.
- * @options: or NULL.
+ * @options: or NULL. They may not have a cancellation.
  * @state: gets the connection's id and counts.
  *
  * Return: 0, or an error of provlink_acquire_with().

@@ -81,7 +81,7 @@ void provlink_resolver_set_timeout(struct provlink_resolver *resolver, uint64_t 
  * provlink_resolver_set_cancellation() - Let another thread cancel the verbs
  * @resolver: the resolver.
  * @cancellation: the token, or NULL. It also applies to the cursors that are
- *	opened from now on, and must outlive them. It does not end a wait for a launch.
+ *	opened from now on, and must outlive them.
  */
 void provlink_resolver_set_cancellation(struct provlink_resolver *resolver,
 					struct provlink_cancellation *cancellation);
