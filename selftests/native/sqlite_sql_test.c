@@ -22,6 +22,16 @@ static const char schema[] =
 	"CREATE TABLE words(word); INSERT INTO words VALUES ('" SECRET "');"
 	"CREATE VIEW shown AS SELECT word FROM secret WHERE shown;"
 	"CREATE TABLE log(line);"
+	"CREATE VIEW titles AS SELECT word AS title FROM secret WHERE shown;"
+	"CREATE TRIGGER retitle INSTEAD OF UPDATE ON titles BEGIN\n"
+	"  INSERT INTO log VALUES (old.title); END;"
+	"CREATE TRIGGER untitle INSTEAD OF DELETE ON titles BEGIN\n"
+	"  INSERT INTO log VALUES (old.title); END;"
+	"CREATE TABLE alike(v COLLATE NOCASE);"
+	"INSERT INTO alike VALUES (NULL), (0), (0.0), ('0'), ('a'), ('A');"
+	"CREATE VIEW twins AS SELECT v FROM alike;"
+	"CREATE TRIGGER part INSTEAD OF DELETE ON twins BEGIN\n"
+	"  INSERT INTO log VALUES (quote(old.v)); END;"
 	"CREATE TRIGGER logger AFTER UPDATE ON notes BEGIN\n"
 	"  INSERT INTO log VALUES (replace(new.title, 'x', 'y') || changes()); END;"
 	"CREATE TABLE \"a \"\"b\"\" c\"(\"order\", \"x; y\");"
@@ -271,6 +281,25 @@ CASE(no_error_tells_of_a_row_that_a_view_hides)
 {
 	EXPECT_STREQ("$", ROWS(.path = "shown",
 			       .where = "word > '' AND json_extract('1', word) = 1"));
+}
+
+CASE(no_error_of_a_write_tells_of_a_row_that_a_view_hides)
+{
+	const char *where = "title > ? AND json_extract('1', titles.title) = 1";
+
+	EXPECT_EQ(0, UPDATE(.path = "titles", .where = where, .arguments = { "" }));
+	EXPECT_EQ(0, DELETE(.path = "titles", .where = where, .arguments = { "" }));
+	EXPECT_STREQ("$ $", ROWS(.path = "log"));
+}
+
+CASE(a_write_to_a_view_meets_the_selected_rows_and_none_that_only_compare_equal)
+{
+	static const char *const cells[] = { "NULL", "0", "0.0", "'0'", "'A'" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(cells); i++)
+		EXPECT_EQ(0, DELETE(.path = "twins", .where = "quote(v) = ?",
+				    .arguments = { cells[i] }));
+	EXPECT_STREQ("NULL 0 0.0 '0' 'A'", ROWS(.path = "log"));
 }
 
 static char *repeat(const char *start, const char *piece, size_t times)

@@ -14,6 +14,7 @@ struct builder {
 	const struct provlink_params *params;
 	struct fragments fragments;
 	sqlite3_str *sql;
+	bool fenced;		/* the selection is to see only the rows of the view */
 	int err;
 };
 
@@ -135,8 +136,8 @@ static int compile_in_sandbox(struct builder *trial)
 	return result;
 }
 
-/* Checks the client's SQL. Returns whether it does more than compare values. */
-static bool check_params(struct builder *builder)
+/* Checks the client's SQL. */
+static void check_params(struct builder *builder)
 {
 	size_t nr_arguments = provlink_values_count(provlink_params_arguments(builder->params));
 	struct builder trial = begin(builder->session, builder->target, NULL, builder->params);
@@ -148,7 +149,51 @@ static bool check_params(struct builder *builder)
 		builder->err = session_fail(builder->session, -EINVAL,
 					    "the selection takes %d argument%s, not %zu", result,
 					    result == 1 ? "" : "s", nr_arguments);
-	return trial.fragments.subqueries || builder->session->sandbox.saw_function;
+	/*
+	 * SQLite may test a row against the selection before the view's own condition,
+	 * and a function's error would then tell of a hidden row.
+	 */
+	builder->fenced = builder->target->table->kind == TABLE_VIEW &&
+			  !fragment_is_blank(provlink_params_where(builder->params)) &&
+			  (trial.fragments.subqueries || builder->session->sandbox.saw_function);
+}
+
+static void add_source_and_selection(struct builder *builder)
+{
+	const char *name = builder->target->table->name;
+
+	sqlite3_str_appendall(builder->sql, " FROM ");
+	/* No condition is moved into a subquery that has an offset. */
+	if (builder->fenced)
+		sqlite3_str_appendf(builder->sql, "(SELECT * FROM \"%w\" LIMIT -1 OFFSET 0) ", name);
+	sqlite3_str_appendf(builder->sql, "\"%w\"", name);
+	add_selection(builder, builder->target->has_row);
+}
+
+/* Values that are equal for two rows only if the rows are the same, nulls included. */
+static void add_row_identity(struct builder *builder)
+{
+	const struct table *table = builder->target->table;
+
+	for (size_t i = 0; i < table->nr_columns; i++)
+		sqlite3_str_appendf(builder->sql,
+				    "%stypeof(\"%w\"), ifnull(\"%w\", 0) COLLATE BINARY",
+				    i ? ", " : "", table->columns[i], table->columns[i]);
+}
+
+/* A write cannot name a subquery, so it matches the rows that a query selects. */
+static void add_write_selection(struct builder *builder)
+{
+	if (!builder->fenced) {
+		add_selection(builder, builder->target->has_row);
+		return;
+	}
+	sqlite3_str_appendall(builder->sql, " WHERE (");
+	add_row_identity(builder);
+	sqlite3_str_appendall(builder->sql, ") IN (SELECT ");
+	add_row_identity(builder);
+	add_source_and_selection(builder);
+	sqlite3_str_appendall(builder->sql, ")");
 }
 
 static int bind_value(sqlite3_stmt *stmt, int index, const struct provlink_value *value,
@@ -216,21 +261,10 @@ int statement_select(struct session *session, const struct target *target,
 		     const struct provlink_params *params, sqlite3_stmt **stmt)
 {
 	struct builder builder = begin(session, target, NULL, params);
-	const struct table *table = target->table;
-	bool computes = check_params(&builder);
 
+	check_params(&builder);
 	add_projection(&builder);
-	sqlite3_str_appendall(builder.sql, " FROM ");
-	/*
-	 * SQLite may test a row against the selection before the view's own condition,
-	 * and a function's error would then tell of a hidden row. An offset prevents it.
-	 */
-	if (table->kind == TABLE_VIEW && computes &&
-	    !fragment_is_blank(provlink_params_where(params)))
-		sqlite3_str_appendf(builder.sql, "(SELECT * FROM \"%w\" LIMIT -1 OFFSET 0) ",
-				    table->name);
-	sqlite3_str_appendf(builder.sql, "\"%w\"", table->name);
-	add_selection(&builder, target->has_row);
+	add_source_and_selection(&builder);
 	add_sort(&builder);
 	return finish(&builder, stmt);
 }
@@ -316,7 +350,7 @@ int statement_update(struct session *session, const struct target *target,
 		builder.err = session_fail(session, -EINVAL, "an update needs a value to set");
 	sqlite3_str_appendf(builder.sql, "UPDATE \"%w\" SET ", target->table->name);
 	add_names(&builder, " = ?");
-	add_selection(&builder, target->has_row);
+	add_write_selection(&builder);
 	return finish_write(&builder, stmt);
 }
 
@@ -327,6 +361,6 @@ int statement_delete(struct session *session, const struct target *target,
 
 	check_write_params(&builder);
 	sqlite3_str_appendf(builder.sql, "DELETE FROM \"%w\"", target->table->name);
-	add_selection(&builder, target->has_row);
+	add_write_selection(&builder);
 	return finish_write(&builder, stmt);
 }
