@@ -194,6 +194,13 @@ test_a_method_gets_its_arguments_and_its_result_is_shown() {
 	fails 'time' call --uri content://files --method hang --timeout 100ms
 }
 
+test_an_insert_passes_its_extras_on() {
+	start_files
+	prints '{"uri": "content://files/t/7"}' \
+		insert --uri content://files/t --bind id:i:1 --extra id:i:7 --json
+	prints '{"uri": "content://files/t/0"}' insert --uri content://files/t --bind id:i:1 --json
+}
+
 test_a_death_in_a_call_is_an_error_and_no_kill() {
 	start_files
 	fails died call --uri content://files --method crash

@@ -27,8 +27,9 @@ struct provlink_connection *content_hold(const struct content_request *request)
 static int insert_row(const struct content_request *request)
 {
 	struct provlink_uri *created;
-	int err = provlink_insert(request->resolver, provlink_uri_string(request->uri),
-				  request->values, &created);
+	int err = provlink_insert_with(request->resolver, provlink_uri_string(request->uri),
+				       request->values, provlink_params_extras(request->params),
+				       &created);
 
 	if (err)
 		return content_error(request);
@@ -227,7 +228,7 @@ static const struct cli_option query_options[] = {
 };
 
 static const struct cli_option insert_options[] = {
-	URI, USER, BIND, JSON("print the new row's URI"), TIMEOUT, {}
+	URI, USER, BIND, EXTRA, JSON("print the new row's URI"), TIMEOUT, {}
 };
 
 static const struct cli_option update_options[] = {

@@ -20,6 +20,7 @@ struct provlink_context {
 	const struct provlink_provider_ops *ops;
 	void *data;
 	void *call_data;
+	const struct provlink_params *insert_params;	/* while an insert runs */
 	struct notice *notices;
 	size_t nr_notices, notices_capacity;
 	struct message message;

@@ -104,7 +104,9 @@ int content_run_step(struct provlink_context *context, struct step *step)
 	switch (step->kind) {
 	case PROVLINK_STEP_INSERT:
 		step->count = 1;
+		context->insert_params = &step->params;
 		err = ops->insert(data, context, step->uri, &step->values, &step->created);
+		context->insert_params = NULL;
 		break;
 	case PROVLINK_STEP_UPDATE:
 		err = ops->update(data, context, step->uri, &step->values, &step->params,

@@ -52,6 +52,11 @@ void provlink_context_caller(const struct provlink_context *context, pid_t *pid,
 		*gid = caller->gid;
 }
 
+const struct provlink_values *provlink_context_extras(const struct provlink_context *context)
+{
+	return &params_or_empty(context->insert_params)->extras;
+}
+
 void provlink_context_set_data(struct provlink_context *context, void *data)
 {
 	context->call_data = data;

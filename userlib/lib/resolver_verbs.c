@@ -73,15 +73,23 @@ int provlink_query(const struct provlink_resolver *resolver, const char *uri,
 	return end(&single, err);
 }
 
-int provlink_insert(const struct provlink_resolver *resolver, const char *uri,
-		    const struct provlink_values *values, struct provlink_uri **created)
+int provlink_insert_with(const struct provlink_resolver *resolver, const char *uri,
+			 const struct provlink_values *values, const struct provlink_values *extras,
+			 struct provlink_uri **created)
 {
+	const struct provlink_params params = { .extras = values_or_empty(extras) };
 	struct single single;
-	int err = begin(&single, VERB_INSERT, uri, values, NULL) ?: run(resolver, &single, NULL);
+	int err = begin(&single, VERB_INSERT, uri, values, &params) ?: run(resolver, &single, NULL);
 
 	if (!err && created)
 		err = get_uri(&single, created);
 	return end(&single, err);
+}
+
+int provlink_insert(const struct provlink_resolver *resolver, const char *uri,
+		    const struct provlink_values *values, struct provlink_uri **created)
+{
+	return provlink_insert_with(resolver, uri, values, NULL, created);
 }
 
 static int end_with_count(struct single *single, int err, uint64_t *count)

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * content-host AUTHORITY: a provider with what provlink-sqlite lacks. Its files are those
- * of the current directory, and its methods return what they were given.
+ * of the current directory, its methods return what they were given, and an insert's row
+ * has the extra "id".
  */
 #include <errno.h>
 #include <fcntl.h>
@@ -27,6 +28,16 @@ static int call(void *data, struct provlink_context *context, const char *method
 	return err;
 }
 
+static int insert(void *data, struct provlink_context *context, const struct provlink_uri *uri,
+		  const struct provlink_values *values, struct provlink_uri **created)
+{
+	const struct provlink_value *id;
+
+	id = provlink_values_get(provlink_context_extras(context), "id");
+	return provlink_uri_copy(uri, created) ?:
+	       provlink_uri_append_id(*created, id ? id->integer : 0);
+}
+
 static int open_file(void *data, struct provlink_context *context, const struct provlink_uri *uri,
 		     int flags, int *fd)
 {
@@ -45,7 +56,9 @@ static int open_file(void *data, struct provlink_context *context, const struct 
 
 int main(int argc, char **argv)
 {
-	static const struct provlink_provider_ops ops = { .call = call, .open_file = open_file };
+	static const struct provlink_provider_ops ops = {
+		.insert = insert, .call = call, .open_file = open_file,
+	};
 	struct provlink *link;
 
 	MUST(argc == 2 && !provlink_open(&link));

@@ -47,6 +47,16 @@ void provlink_context_caller(const struct provlink_context *context, pid_t *pid,
 			     gid_t *gid);
 
 /**
+ * provlink_context_extras() - Get the extras of an insert
+ * @context: the call being served.
+ *
+ * Other operations are given theirs as an argument.
+ *
+ * Return: a set that is valid until ``insert`` returns. Elsewhere it is empty.
+ */
+const struct provlink_values *provlink_context_extras(const struct provlink_context *context);
+
+/**
  * provlink_context_access() - Ask what the caller may do elsewhere
  * @context: the call being served.
  * @uri: a URI of this provider, in any spelling; or NULL for all its URIs.

@@ -115,6 +115,20 @@ int provlink_insert(const struct provlink_resolver *resolver, const char *uri,
 		    const struct provlink_values *values, struct provlink_uri **created);
 
 /**
+ * provlink_insert_with() - Add a row, and pass the provider more than its values
+ * @resolver: the resolver.
+ * @uri: where.
+ * @values: its values, by column.
+ * @extras: for provlink_context_extras(), or NULL.
+ * @created: as for provlink_insert().
+ *
+ * Return: as provlink_query().
+ */
+int provlink_insert_with(const struct provlink_resolver *resolver, const char *uri,
+			 const struct provlink_values *values, const struct provlink_values *extras,
+			 struct provlink_uri **created);
+
+/**
  * provlink_bulk_insert() - Add several rows
  * @resolver: the resolver.
  * @uri: where.
