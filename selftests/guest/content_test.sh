@@ -110,6 +110,17 @@ test_csv_keeps_every_byte_except_on_a_terminal() {
 	assert_contains "$out" '\x1b[2J\xc2\x9b'
 }
 
+test_csv_gives_a_spreadsheet_no_formula_unless_it_is_verbatim() {
+	serve "CREATE TABLE sums([=v]); INSERT INTO sums VALUES
+		('=1+1'), ('+1'), ('-x'), ('@a,b'), (char(9) || '=1'), ('''=1'), (-1), ('a=1'), ('''a');"
+	provlink query --uri content://db/sums --csv >got
+	printf '%b\r\n' "'=v" "'=1+1" "'+1" "'-x" "\"'@a,b\"" "'\t=1" "''=1" -1 a=1 "'a" >expected
+	assert cmp got expected
+	provlink query --uri content://db/sums --csv --verbatim >got
+	printf '%b\r\n' '=v' '=1+1' +1 -x '"@a,b"' '\t=1' "'=1" -1 a=1 "'a" >expected
+	assert cmp got expected
+}
+
 test_errors_say_whose_they_are() {
 	fails 'no such' query --uri "$notes"
 	serve ''

@@ -74,6 +74,7 @@ test_a_binding_must_fit_its_type() {
 
 test_options_that_conflict_or_mean_nothing_are_refused() {
 	refuses 'only one of' query --uri "$uri" --json --csv
+	refuses 'needs --csv' query --uri "$uri" --verbatim
 	refuses 'empty column' query --uri "$uri" --projection a::b
 	refuses 'the URI names "1"' query --uri content://1@db/t --user 2
 	refuses 'neither a login name nor a uid' query --uri "$uri" --user other/t

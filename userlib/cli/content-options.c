@@ -216,6 +216,9 @@ static void take_option(struct content_request *request, int id)
 	case OPTION_CSV:
 		set_format(request, FORMAT_CSV);
 		break;
+	case OPTION_VERBATIM:
+		request->verbatim = true;
+		break;
 	case OPTION_TABLE:
 		set_format(request, FORMAT_TABLE);
 		break;
@@ -291,6 +294,8 @@ void content_parse(struct content_request *request, int argc, char **argv)
 	cli_no_operands(argc, argv);
 	if (seen & 1U << OPTION_WHERE_ARG && !(seen & 1U << OPTION_WHERE))
 		cli_usage("--where-arg needs a --where with a ? in it");
+	if (request->verbatim && request->format != FORMAT_CSV)
+		cli_usage("--verbatim needs --csv");
 	set_uri(request, uri, user);
 }
 

@@ -21,6 +21,7 @@ struct result {
 	struct provlink_cursor *cursor;
 	const char **names;
 	size_t nr_columns;
+	bool verbatim;
 	int status;	/* of the last move: 1 on a row, 0 at the end, or an error */
 };
 
@@ -82,14 +83,14 @@ static void print_json_rows(struct result *result)
 
 static void print_csv(struct result *result)
 {
-	bool terminal = isatty(STDOUT_FILENO);
+	const struct csv_style style = { isatty(STDOUT_FILENO), result->verbatim };
 
 	for (size_t i = 0; i < result->nr_columns; i++) {
 		struct provlink_value name = name_value(result, i);
 
 		if (i)
 			putchar(',');
-		content_csv_value(&name, terminal);
+		content_csv_value(&name, &style);
 	}
 	fputs("\r\n", stdout);
 
@@ -99,7 +100,7 @@ static void print_csv(struct result *result)
 		for (size_t i = 0; i < result->nr_columns; i++) {
 			if (i)
 				putchar(',');
-			content_csv_value(&row[i], terminal);
+			content_csv_value(&row[i], &style);
 		}
 		fputs("\r\n", stdout);
 	}
@@ -206,7 +207,7 @@ int content_print_rows(const struct content_request *request)
 		[FORMAT_CSV] = print_csv,
 		[FORMAT_TABLE] = print_table,
 	};
-	struct result result = {};
+	struct result result = { .verbatim = request->verbatim };
 	int status;
 	int err = provlink_query(request->resolver, provlink_uri_string(request->uri),
 				 request->params, &result.cursor);

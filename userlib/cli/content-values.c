@@ -201,16 +201,28 @@ static bool needs_quotes(const char *text, size_t length)
 	return !length;
 }
 
-static void write_csv_text(const char *text, size_t length, bool terminal)
+/* Apostrophes are passed over too, so that a reader can take the added one off again. */
+static bool is_like_formula(const char *text, size_t length)
+{
+	size_t at = 0;
+
+	while (at < length && (text[at] == '\'' || (unsigned char)text[at] <= ' '))
+		at++;
+	return at < length && strchr("=+-@", text[at]);
+}
+
+static void write_csv_text(const char *text, size_t length, const struct csv_style *style)
 {
 	const char *quote = needs_quotes(text, length) ? "\"" : "";
 
 	fputs(quote, stdout);
+	if (!style->verbatim && is_like_formula(text, length))
+		putchar('\'');
 	while (length) {
 		const char *inner = memchr(text, '"', length);
 		size_t size = inner ? (size_t)(inner - text) + 1 : length;
 
-		if (terminal)
+		if (style->terminal)
 			text_write(stdout, text, size);
 		else
 			fwrite(text, 1, size, stdout);
@@ -223,12 +235,12 @@ static void write_csv_text(const char *text, size_t length, bool terminal)
 }
 
 /* Only a null is an empty field. */
-void content_csv_value(const struct provlink_value *value, bool terminal)
+void content_csv_value(const struct provlink_value *value, const struct csv_style *style)
 {
 	if (value->type == PROVLINK_BLOB && value->length)
 		write_hex(value);
 	else if (value->type == PROVLINK_TEXT || value->type == PROVLINK_BLOB)
-		write_csv_text(value->data, value->length, terminal);
+		write_csv_text(value->data, value->length, style);
 	else if (value->type != PROVLINK_NULL)
 		content_show_value(stdout, value);
 }

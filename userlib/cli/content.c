@@ -223,6 +223,7 @@ static const struct cli_option query_options[] = {
 	{ "sort", OPTION_SORT, "ORDER", "the rows' order, as in \"title DESC\"" },
 	EXTRA, JSON("print an array of objects"),
 	{ "csv", OPTION_CSV, NULL, "print CSV, with a heading" },
+	{ "verbatim", OPTION_VERBATIM, NULL, "in CSV, put no ' before text like a formula" },
 	{ "table", OPTION_TABLE, NULL, "print aligned columns" },
 	TIMEOUT, {}
 };

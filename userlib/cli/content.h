@@ -25,6 +25,7 @@ enum content_option {
 	OPTION_COUNT,
 	OPTION_JSON,
 	OPTION_CSV,
+	OPTION_VERBATIM,
 	OPTION_TABLE,
 };
 
@@ -33,6 +34,11 @@ enum content_format {
 	FORMAT_JSON,
 	FORMAT_CSV,
 	FORMAT_TABLE,
+};
+
+struct csv_style {
+	bool terminal;		/* escape control characters */
+	bool verbatim;		/* leave text that looks like a formula as it is */
 };
 
 /* What a command line asks for. */
@@ -48,6 +54,7 @@ struct content_request {
 	uint64_t count;
 	bool append;
 	bool exact;
+	bool verbatim;
 	/* Set once the command line is known to be right. */
 	struct provlink *link;
 	struct provlink_resolver *resolver;
@@ -75,7 +82,7 @@ void content_show_value(FILE *out, const struct provlink_value *value);
 /* These write to standard output. Jansson could not stream, and lacks infinities. */
 void content_json_value(const struct provlink_value *value);
 void content_json_text(const char *text);
-void content_csv_value(const struct provlink_value *value, bool terminal);
+void content_csv_value(const struct provlink_value *value, const struct csv_style *style);
 
 /* Makes @count names into distinct, quoted JSON keys. */
 char **content_json_keys(const char *const *names, size_t count);
