@@ -305,15 +305,26 @@ RULE(a_host_bounds_the_cursors_of_one_client_and_of_one_user)
 	EXPECT_EQ(0, client_do(clients[4], PROVLINK_UNSTABLE, QUERY, UNFINISHED));
 }
 
-RULE(a_host_bounds_the_rows_that_it_stores_for_one_client)
+static long store_megabytes(struct actor *client, int count)
 {
-	const char *uri = SAMPLE "/stored?rows=66&width=1000000";
+	return client_do(client, PROVLINK_UNSTABLE, QUERY,
+			 shared_printf(SAMPLE "/stored?rows=%d&width=1000000", count));
+}
 
-	start();
-	for (int i = 0; i < 4; i++)
-		ASSERT_EQ(0, own_do(PROVLINK_UNSTABLE, QUERY, uri));
-	EXPECT_EQ(-EDQUOT, own_do(PROVLINK_UNSTABLE, QUERY, SAMPLE "/stored?rows=5&width=1000000"));
-	EXPECT_EQ(0, own_do(PROVLINK_UNSTABLE, QUERY, SAMPLE "/stored?rows=4&width=1000000"));
+RULE(a_host_bounds_the_rows_that_it_stores_for_one_client_and_for_one_user)
+{
+	sample_begin();
+	sample_host_with(&sample_ops, PROVLINK_PROVIDER_EXPORTED);
+	for (int clients = 0; clients < 2; clients++) {
+		struct actor *client = actor_start(USER1);
+
+		for (int i = 0; i < 4; i++)
+			ASSERT_EQ(0, store_megabytes(client, 66));
+		EXPECT_EQ(-EDQUOT, store_megabytes(client, 5));
+		EXPECT_EQ(0, store_megabytes(client, 4));
+	}
+	EXPECT_EQ(-EDQUOT, store_megabytes(actor_start(USER1), 4));
+	EXPECT_EQ(0, store_megabytes(actor_start(USER2), 4));
 }
 
 static int promise_more(void *state, struct provlink_context *context, uint64_t position,
