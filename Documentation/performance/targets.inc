@@ -6,20 +6,22 @@ Measured on Linux 6.12.121+deb12-amd64, in QEMU 7.2.22 without KVM, on 2 CPUs (A
 ===========================================================  =======  ==============  ======
 Work                                                         Reached  Target          Result
 ===========================================================  =======  ==============  ======
-round trip of 64 B, against binder                           0.479    at most 0.55    met
+round trip of 64 B, against binder                           0.48     at most 0.55    met
 round trip of 4 KiB, against binder                          0.503    at most 0.65    met
 round trip of 256 KiB, against binder                        0.514    at most 0.65    met
+round trip of 64 B in wall time, against binder              0.0912   at most 0.5     met
+throughput of two pairs, against one                         1.94     at least 1.7    met
 nested acquire and release: instructions                     222      at most 400     met
 nested acquire and release: system calls                     0        at most 0       met
-stable count 0 to 1 and back, nothing held: instructions     2,125    at most 2,400   met
-stable count 0 to 1 and back, held unstably: instructions    2,142    at most 2,400   met
-cascade to 1 dependant: times sooner than the supervisor     20.26    at least 20     met
-cascade to 100 dependants: times sooner than the supervisor  1.778    at least 1.5    met
-host of 256 MiB is killed: times sooner than the supervisor  7,306    at least 1,000  met
-host of 256 MiB exits: times sooner than the supervisor      4,003    at least 1,000  met
+stable count 0 to 1 and back, nothing held: instructions     2,127    at most 2,400   met
+stable count 0 to 1 and back, held unstably: instructions    2,164    at most 2,400   met
+cascade to 1 dependant: times sooner than the supervisor     20.48    at least 20     met
+cascade to 100 dependants: times sooner than the supervisor  1.792    at least 1.5    met
+host of 256 MiB is killed: times sooner than the supervisor  7,305    at least 1,000  met
+host of 256 MiB exits: times sooner than the supervisor      4,041    at least 1,000  met
 host dumps core: times sooner than the dump's end            1,804    above 1         met
 unrelated fork and exit, against no module                   0.996    at most 1.01    met
-unrelated fork, exec and exit, against no module             0.997    at most 1.01    met
+unrelated fork, exec and exit, against no module             0.995    at most 1.01    met
 unrelated fork and SIGKILL, against no module                0.995    at most 1.01    met
 unrelated handled signals, against no module                 1.005    at most 1.01    met
 connect: 100,000 against 10,000 connections                  1        at most 1.2     met
@@ -27,11 +29,11 @@ upgrade: 100,000 against 10,000 connections                  1        at most 1.
 call: 100,000 against 10,000 connections                     1        at most 1.2     met
 publish: 100,000 against 10,000 connections                  1.011    at most 1.2     met
 connect: 10,000 against 1,000 providers                      1.059    at most 1.2     met
-upgrade: 10,000 against 1,000 providers                      1.027    at most 1.2     met
+upgrade: 10,000 against 1,000 providers                      1.026    at most 1.2     met
 call: 10,000 against 1,000 providers                         1.001    at most 1.2     met
 publish: 10,000 against 1,000 providers                      1.012    at most 1.2     met
-kernel memory for a connection: bytes                        242      at most 256     met
+kernel memory for a connection: bytes                        238      at most 256     met
 scan of a million rows, against one process                  1.319    at most 1.5     met
-acquire that launches, against a start by hand               1.464    at most 1.5     met
-load of one manifest: among 1,000 against 100                1.002    at most 1.2     met
+acquire that launches, against a start by hand               1.463    at most 1.5     met
+load of one manifest: among 1,000 against 100                1.028    at most 1.2     met
 ===========================================================  =======  ==============  ======
