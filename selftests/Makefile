@@ -158,9 +158,11 @@ check: known-tests
 		$(foreach suite,$(GUEST_SUITES),$(GUEST_PROGRAMS) $(call tests_on,$(suite))))
 	@+selftests/scripts/check $(O)/results $(JOBS) $(SUITES)
 
+check-loaded: export PROVLINK_MODULE ?= \
+	$(or $(wildcard $(O)/provlink.ko),$(shell modinfo -n provlink 2>/dev/null))
 check-loaded: known-tests
-	@test -c /dev/provlink || { echo '/dev/provlink is missing: load the module' >&2; false; }
 	@+$(call build,$(GUEST_PROGRAMS) $(GUEST_TESTS))
+	@selftests/scripts/require-loaded $(O)
 	@+selftests/scripts/check $(O)/results 1 loaded
 
 coverage: known-tests

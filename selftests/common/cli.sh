@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# shellcheck shell=sh disable=SC2016,SC2154 # words for another shell; tap.sh's variables
+# shellcheck shell=sh disable=SC2154 # tap.sh's variables
 #
 # For tests of the provlink command, after tap.sh. Each start_ function leaves the
 # process in $pid, and returns once it holds or hosts what it was asked to.
@@ -12,16 +12,12 @@ is_named() {
 
 # spawn_as USER COMMAND...
 spawn_as() {
-	cli_user=$1
-	shift
-	spawn su "$cli_user" -c 'exec "$@"' -- sh "$@"
+	spawn as-user "$@"
 }
 
 # run_as USER COMMAND...
 run_as() {
-	cli_user=$1
-	shift
-	run su "$cli_user" -c 'exec "$@"' -- sh "$@"
+	run as-user "$@"
 }
 
 # start_sleeper ARGUMENT...: provlink with these arguments, wrapped round a sleep.

@@ -12,7 +12,7 @@
 declare_sleeper() {
 	name=$1
 	shift
-	declare_provider "$name" "/usr/bin/env provlink host $name -- sleep 1000" "$@"
+	declare_provider "$name" "$(command -v provlink) host $name -- sleep 1000" "$@"
 }
 
 # The pid of the provider's host.

@@ -12,12 +12,7 @@ static long unload(void)
 
 static void load(const char *parameters)
 {
-	const char *path = getenv("PROVLINK_MODULE");
-
-	if (path)
-		MUST(!system(shared_printf("insmod \"$PROVLINK_MODULE\" %s", parameters)));
-	else
-		MUST(!system(shared_printf("modprobe provlink %s", parameters)));
+	MUST(!system(shared_printf("insmod \"$PROVLINK_MODULE\" %s", parameters)));
 }
 
 static void reload(const char *parameters)

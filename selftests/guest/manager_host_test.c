@@ -2,6 +2,7 @@
 /* What a host that the manager starts is given, and how it is ended. */
 #include <dirent.h>
 #include <grp.h>
+#include <pwd.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
@@ -77,7 +78,8 @@ RULE(a_host_has_its_user_and_groups_and_nothing_of_the_manager)
 	ASSERT_TRUE(status_has(host, "Groups:\t50 1001 "));
 	ASSERT_TRUE(status_has(host, "CapPrm:\t0000000000000000\n"));
 	ASSERT_TRUE(status_has(host, "SigBlk:\t0000000000000000\nSigIgn:\t0000000000000000\n"));
-	ASSERT_STREQ("PATH=" HOST_PATH " HOME=/tmp USER=user1 LOGNAME=user1 ",
+	ASSERT_STREQ(shared_printf("PATH=" HOST_PATH " HOME=%s USER=user1 LOGNAME=user1 ",
+				   getpwuid(USER1)->pw_dir),
 		     environment_of(host));
 	ASSERT_EQ(host, getsid(host));
 	ASSERT_STREQ("0\n", file_read("/proc/%d/oom_score_adj", host));
