@@ -82,17 +82,13 @@ void provlink_references_drop_all(struct provlink_handle *handle)
 	spin_unlock(&handle->lock);
 }
 
-void provlink_linger_expired(struct work_struct *work)
+/* It does not follow the clock: other threads can refill the list as fast as it empties. */
+void provlink_linger_end_due(struct provlink_handle *handle, unsigned long now)
 {
 	static const s32 delta[PROVLINK_REF_KINDS] = { [PROVLINK_UNSTABLE] = -1 };
-	struct provlink_handle *handle;
 	struct provlink_connection *first;
-	unsigned long now;
 
-	handle = container_of(work, struct provlink_handle, linger_timer.work.work);
-	provlink_lock();
-	/* Read once: other threads can refill the list as fast as this empties it. */
-	now = jiffies;
+	provlink_assert_locked();
 	for (;;) {
 		spin_lock(&handle->lock);
 		first = list_first_entry_or_null(&handle->lingering, typeof(*first), linger_link);
@@ -105,6 +101,15 @@ void provlink_linger_expired(struct work_struct *work)
 	if (first)
 		provlink_timer_advance(&handle->linger_timer, &handle->kref, first->linger_until);
 	spin_unlock(&handle->lock);
+}
+
+void provlink_linger_expired(struct work_struct *work)
+{
+	struct provlink_handle *handle;
+
+	handle = container_of(work, struct provlink_handle, linger_timer.work.work);
+	provlink_lock();
+	provlink_linger_end_due(handle, jiffies);
 	provlink_unlock();
 	provlink_handle_put(handle);
 }

@@ -10,6 +10,7 @@ int provlink_reference_add(struct provlink_connection *connection, enum provlink
 int provlink_reference_drop(struct provlink_connection *connection, enum provlink_ref kind,
 			    unsigned int rules);
 void provlink_references_drop_all(struct provlink_handle *handle);
+void provlink_linger_end_due(struct provlink_handle *handle, unsigned long now);
 void provlink_linger_expired(struct work_struct *work);
 
 void provlink_describe_provider(struct provlink_link_state *link,

@@ -199,12 +199,41 @@ static void a_release_after_the_mark_saves_nobody(struct kunit *test)
 	KUNIT_EXPECT_TRUE(test, killed(client));
 }
 
+static void linger_until(struct member *client, struct member *host, unsigned long due)
+{
+	struct provlink_connection *connection = provlink_connection_to(client->handle,
+									host->provider);
+
+	spin_lock(&client->handle->lock);
+	connection->linger_until = due;
+	list_add_tail(&connection->linger_link, &client->handle->lingering);
+	spin_unlock(&client->handle->lock);
+}
+
+/* Otherwise a client that keeps them coming would keep the lock from every cascade. */
+static void references_that_fall_due_during_a_sweep_wait_for_the_next(struct kunit *test)
+{
+	struct member *before = join(test), *during = join(test);
+	struct member *client = hold(test, NULL, before, PROVLINK_UNSTABLE);
+	unsigned long began = jiffies - 2;
+
+	hold(test, client, during, PROVLINK_UNSTABLE);
+	provlink_lock();
+	linger_until(client, before, began);
+	linger_until(client, during, began + 1);
+	provlink_linger_end_due(client->handle, began);
+	KUNIT_EXPECT_NULL(test, provlink_connection_to(client->handle, before->provider));
+	KUNIT_EXPECT_NOT_NULL(test, provlink_connection_to(client->handle, during->provider));
+	provlink_unlock();
+}
+
 static struct kunit_case cascade_cases[] = {
 	KUNIT_CASE(a_chain_dies_from_the_death_down),
 	KUNIT_CASE(a_diamond_kills_its_tip_once),
 	KUNIT_CASE(a_cycle_ends_where_it_began),
 	KUNIT_CASE(the_walk_stops_at_those_who_are_only_told),
 	KUNIT_CASE(a_release_after_the_mark_saves_nobody),
+	KUNIT_CASE(references_that_fall_due_during_a_sweep_wait_for_the_next),
 	{}
 };
 
