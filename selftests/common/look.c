@@ -81,6 +81,13 @@ const struct provlink_connection_entry *look_at_connection(struct actor *viewer,
 	return connection;
 }
 
+bool nobody_is_connected(struct actor *viewer)
+{
+	struct entries all = look_at_all(viewer, 0);
+
+	return !entries_next(&all, PROVLINK_ENTRY_CONNECTION);
+}
+
 const struct provlink_host_entry *look_at_host(struct actor *viewer, pid_t pid)
 {
 	struct entries all = look_at_all(viewer, PROVLINK_SNAPSHOT_HOSTS);

@@ -18,6 +18,7 @@ const struct provlink_provider_entry *look_at_provider(struct actor *viewer, con
 /* Its state, or -ENOENT. */
 long state_of(struct actor *viewer, const char *authority);
 const struct provlink_connection_entry *look_at_connection(struct actor *viewer, __u64 id);
+bool nobody_is_connected(struct actor *viewer);
 const struct provlink_host_entry *look_at_host(struct actor *viewer, pid_t pid);
 
 /* Makes the functions below pass over every record so far. */

@@ -32,6 +32,8 @@ enum sample_verb {
 	WRITE_FILE, BIND, COUNT_ROWS, CLOSE,
 };
 
+#define for_each_verb(verb) for (enum sample_verb verb = 0; verb < NR_VERBS; verb++)
+
 enum sample_trouble { NO_TROUBLE, CRASH, AWAIT_CANCEL, AWAIT_GO, RETIRE };
 
 struct sample_items {

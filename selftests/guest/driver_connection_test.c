@@ -157,15 +157,13 @@ RULE(a_host_gets_its_own_provider_locally_on_any_handle)
 {
 	struct actor *host = host_start(ROOT, "db", 0), *second = actor_reopen(host);
 	struct provlink_ioc_acquire args = RAW(acquire, 0, raw_name("db"), PROVLINK_STABLE);
-	struct entries all;
 
 	EXPECT_EQ(0, do_acquire(host, "db", PROVLINK_STABLE));
 	ASSERT_EQ(0, actor_ioctl(second, PROVLINK_IOC_ACQUIRE, &args));
 	EXPECT_EQ(PROVLINK_LOCAL, args.link.locality);
 	EXPECT_EQ(0, args.link.connection);
 	EXPECT_EQ(host->provider, args.link.provider);
-	all = look_at_all(host, 0);
-	EXPECT_EQ(NULL, entries_next(&all, PROVLINK_ENTRY_CONNECTION));
+	EXPECT_TRUE(nobody_is_connected(host));
 
 	do_close(host);
 	EXPECT_TRUE(actor_is_alive(host));

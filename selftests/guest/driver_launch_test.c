@@ -78,13 +78,6 @@ RULE(an_acquire_can_ask_for_no_launch)
 	EXPECT_GT(do_acquire_with(client, args), 0);
 }
 
-static bool nobody_is_connected(struct actor *root)
-{
-	struct entries all = look_at_all(root, 0);
-
-	return !entries_next(&all, PROVLINK_ENTRY_CONNECTION);
-}
-
 RULE(a_wait_that_runs_out_of_time_leaves_no_reference)
 {
 	struct provlink_ioc_declare brief = declare_args("brief", ROOT, 0);

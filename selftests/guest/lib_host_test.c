@@ -163,15 +163,13 @@ CASE(a_host_calls_its_own_provider_directly)
 	struct provlink_message request = { bytes, sizeof(bytes), &fd, 1 }, *reply;
 	struct obliging *state = obliging_new();
 	struct provlink_link_state link;
-	struct entries all;
 
 	EXPECT_EQ(0, system_calls_of(acquire_own, acquire_own_again));
 	publish("own", state);
 	local = must_acquire("own", PROVLINK_STABLE);
 	ASSERT_EQ(0, provlink_ping(local, &link));
 	EXPECT_EQ(PROVLINK_LOCAL, link.locality);
-	all = look_at_all(actor_self(), 0);
-	EXPECT_EQ(NULL, entries_next(&all, PROVLINK_ENTRY_CONNECTION));
+	EXPECT_TRUE(nobody_is_connected(actor_self()));
 
 	descriptors = proc_entries(getpid(), "fd");
 	for (request.tag = ORDER_ECHO; request.tag <= ORDER_COPY; request.tag++) {

@@ -139,13 +139,11 @@ CASE(an_acquire_can_refuse_to_launch_or_to_wait_long)
 	const struct provlink_acquire_options no_launch = { .flags = PROVLINK_ACQUIRE_NO_LAUNCH };
 	const struct provlink_acquire_options hurried = { .timeout_ns = MILLISECOND };
 	struct provlink_connection *db;
-	struct entries all;
 
 	declare("db", 0);
 	EXPECT_EQ(-ENOTCONN, provlink_acquire_with(my_link(), "db", 0, &no_launch, &db));
 	EXPECT_EQ(-ETIMEDOUT, provlink_acquire_with(my_link(), "db", 0, &hurried, &db));
-	all = look_at_all(actor_self(), 0);
-	EXPECT_EQ(NULL, entries_next(&all, PROVLINK_ENTRY_CONNECTION));
+	EXPECT_TRUE(nobody_is_connected(actor_self()));
 	EXPECT_EQ(0, provlink_manager_withdraw(my_link(), "db", 0));
 	EXPECT_EQ(-ENOENT, provlink_acquire_with(my_link(), "db", 0, &no_launch, &db));
 }
@@ -162,7 +160,6 @@ CASE(a_query_is_cancelled_while_its_provider_is_launched)
 	struct provlink_cancellation *cancellation;
 	struct provlink_resolver *resolver;
 	struct provlink_cursor *cursor;
-	struct entries all;
 	pthread_t thread;
 
 	declare("db", 0);
@@ -174,8 +171,7 @@ CASE(a_query_is_cancelled_while_its_provider_is_launched)
 	EXPECT_EQ(-ECANCELED, provlink_query(resolver, "content://db/rows", NULL, &cursor));
 	pthread_join(thread, NULL);
 	EXPECT_EQ(-ECANCELED, provlink_resolver_bind(resolver, "db"));
-	all = look_at_all(actor_self(), 0);
-	EXPECT_EQ(NULL, entries_next(&all, PROVLINK_ENTRY_CONNECTION));
+	EXPECT_TRUE(nobody_is_connected(actor_self()));
 }
 
 CASE(a_cancelled_acquire_takes_nothing_and_a_direct_one_refuses_the_token)
@@ -337,7 +333,7 @@ CASE(verbs_run_on_a_multiprocess_copy_with_no_connection_and_no_launch)
 	declare("sample", PROVLINK_PROVIDER_MULTIPROCESS);
 	client = lib_actor(ROOT);
 	ASSERT_EQ(0, actor_run(client, run_register, &info, sizeof(info)));
-	for (enum sample_verb verb = 0; verb < NR_VERBS; verb++)
+	for_each_verb(verb)
 		EXPECT_EQ(0, client_do(client, PROVLINK_STABLE, verb, SAMPLE_LARGE));
 	EXPECT_EQ(client->pid, sample->caller_pid);
 	EXPECT_EQ(3000, client_do(client, PROVLINK_STABLE, COUNT_ROWS, NULL));

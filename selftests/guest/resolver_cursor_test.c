@@ -273,7 +273,7 @@ RULE(a_verb_ends_at_its_deadline)
 	ASSERT_EQ(0, kill(host->pid, SIGSTOP));
 	ASSERT_EQ(host->pid, waitpid(host->pid, NULL, WUNTRACED));
 	provlink_resolver_set_timeout(resolver, 10000000);
-	for (enum sample_verb verb = 0; verb < NR_VERBS; verb++)
+	for_each_verb(verb)
 		EXPECT_EQ(-ETIMEDOUT, own_do(PROVLINK_UNSTABLE, verb, SAMPLE "/items"));
 }
 

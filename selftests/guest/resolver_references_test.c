@@ -5,8 +5,6 @@
 
 #define ITEMS	SAMPLE "/items"
 
-#define for_each_verb(verb) for (enum sample_verb verb = 0; verb < NR_VERBS; verb++)
-
 static struct actor *declare_sample(void)
 {
 	struct actor *manager = manager_start();

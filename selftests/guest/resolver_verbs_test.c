@@ -130,7 +130,7 @@ RULE(an_operation_that_is_left_out_is_not_supported)
 	for (size_t i = 0; i < ARRAY_SIZE(tables); i++) {
 		struct actor *host = sample_host_with(tables[i], 0);
 
-		for (enum sample_verb verb = 0; verb < NR_VERBS; verb++) {
+		for_each_verb(verb) {
 			EXPECT_EQ(-EOPNOTSUPP, own_do(PROVLINK_UNSTABLE, verb, ITEMS));
 			EXPECT_TRUE(message_has("not supported by provider sample"));
 		}
@@ -316,7 +316,7 @@ RULE(no_verb_leaks_a_descriptor_whether_it_succeeds_or_fails)
 	sample_link();
 	in_client = descriptors_of(getpid());
 	for (size_t i = 0; i < ARRAY_SIZE(uris); i++) {
-		for (enum sample_verb verb = 0; verb < NR_VERBS; verb++) {
+		for_each_verb(verb) {
 			own_do(PROVLINK_UNSTABLE, verb, uris[i]);
 			own_do(PROVLINK_UNSTABLE, CLOSE, NULL);
 		}

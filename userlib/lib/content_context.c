@@ -54,7 +54,7 @@ void provlink_context_caller(const struct provlink_context *context, pid_t *pid,
 
 const struct provlink_values *provlink_context_extras(const struct provlink_context *context)
 {
-	return &params_or_empty(context->insert_params)->extras;
+	return provlink_params_extras(context->insert_params);
 }
 
 void provlink_context_set_data(struct provlink_context *context, void *data)
