@@ -2,24 +2,25 @@
 
 obj-m := provlink.o
 
-# What exists
-provlink-y := core.o user.o text.o registry.o policy.o access.o epoch.o spin.o process.o \
-	handle.o declaration.o service.o provider.o lookup.o manager.o connection.o record.o \
-	buffer.o parcel.o call.o entry.o trace.o
-# What happens
-provlink-y += cascade.o launch.o cycle.o retire.o reference.o acquire.o publish.o client.o \
-	serve.o observer.o grant.o report.o declare.o assign.o configure.o event.o history.o \
-	snapshot.o death.o
-# Ways in
-provlink-y += hooks.o ioctl.o debugfs.o device.o
-provlink-$(CONFIG_MMU_NOTIFIER) += memory.o
+# The folders are layers, from the top down.
+provlink-y := main.o dispatch.o hooks.o debugfs.o
+provlink-y += $(addprefix ioctl/,acquire.o call.o configure.o declare.o encode.o event.o \
+	grant.o manager.o not_responding.o publish.o records.o serve.o snapshot.o)
+provlink-y += $(addprefix lifecycle/,cascade.o cycle.o death.o launch.o reference.o retire.o \
+	trace.o)
+provlink-y += $(addprefix transport/,buffer.o call.o parcel.o)
+provlink-y += $(addprefix object/,connection.o declaration.o handle.o lookup.o managed_host.o \
+	observer.o process.o provider.o record.o service.o)
+provlink-$(CONFIG_MMU_NOTIFIER) += object/memory.o
+provlink-y += $(addprefix access/,acl.o policy.o)
+provlink-y += $(addprefix base/,core.o epoch.o quota.o registry.o spin.o text.o)
 
 provlink-$(CONFIG_PROVLINK_KUNIT_TEST) += $(patsubst $(src)/driver/%.c,%.o, \
 	$(wildcard $(src)/driver/tests/*.c))
 
 provlink-y := $(addprefix driver/,$(provlink-y))
 
-ccflags-y := -I$(src)/uapi -DPROVLINK_VERSION_STRING=\"$(file < $(src)/VERSION)\"
-CFLAGS_driver/trace.o := -I$(src)/driver
+ccflags-y := -I$(src)/driver -I$(src)/uapi \
+	-DPROVLINK_VERSION_STRING=\"$(file < $(src)/VERSION)\"
 
 GCOV_PROFILE := $(PROVLINK_GCOV)

@@ -4,9 +4,9 @@
 #include <linux/debugfs.h>
 #include <linux/seq_file.h>
 
-#include "connection.h"
 #include "debugfs.h"
-#include "manager.h"
+#include "object/connection.h"
+#include "object/managed_host.h"
 
 static struct dentry *directory;
 

@@ -4,7 +4,7 @@
 #include <linux/fs.h>
 #include <linux/nospec.h>
 
-#include "ioctl.h"
+#include "ioctl/ioctl.h"
 
 typedef int ioctl_runner(struct provlink_handle *handle, void __user *from);
 

@@ -7,10 +7,10 @@
 #include <trace/events/sched.h>
 #include <trace/events/signal.h>
 
-#include "compat.h"
+#include "base/compat.h"
 #include "hooks.h"
-#include "memory.h"
-#include "process.h"
+#include "object/memory.h"
+#include "object/process.h"
 
 static bool early_notice = true;
 module_param(early_notice, bool, 0444);

@@ -8,17 +8,17 @@
 #include <linux/sched/signal.h>
 #include <linux/sched/task.h>
 
-#include "call.h"
-#include "compat.h"
-#include "death.h"
+#include "base/compat.h"
+#include "base/epoch.h"
 #include "debugfs.h"
-#include "epoch.h"
 #include "hooks.h"
-#include "ioctl.h"
-#include "manager.h"
-#include "memory.h"
-#include "record.h"
-#include "reference.h"
+#include "ioctl/ioctl.h"
+#include "lifecycle/death.h"
+#include "lifecycle/reference.h"
+#include "object/managed_host.h"
+#include "object/memory.h"
+#include "object/record.h"
+#include "transport/call.h"
 
 #define DESCRIPTOR_TABLES_MAX 16
 

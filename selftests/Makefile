@@ -23,8 +23,8 @@ chosen = $(foreach f,$(sort $(wildcard $(addprefix selftests/,$(1)))), \
 	$(if $(filter $(or $(basename $(TESTS)),%),$(call test_name,$(f))),$(f)))
 runnable = $(patsubst %.c,$(O)/%,$(call chosen,$(1)))
 
-GUEST_TESTS := $(strip $(call runnable,guest/*_test.c guest/*_test.sh))
 DEBUG_TESTS := $(strip $(call runnable,vm/kunit_test.sh guest/debug/*_test.c guest/debug/*_test.sh))
+GUEST_TESTS := $(filter-out $(DEBUG_TESTS),$(call runnable,guest/*/*_test.c guest/*/*_test.sh))
 NATIVE_TESTS := $(strip $(call runnable,native/*_test.c native/*_test.sh fuzz/*_fuzz.c \
 	models/*_test.sh))
 TEST_NAMES := $(call test_name,$(GUEST_TESTS) $(DEBUG_TESTS) $(NATIVE_TESTS))
@@ -101,9 +101,8 @@ guest_path = $(if $(filter $(PROGRAMS),$(1)),/usr/bin/$(notdir $(1)),/provlink/$
 
 # Scripts and data that tests may read.
 GUEST_DATA := $(wildcard README.md Documentation userlib/cli/*.bash) selftests/scripts/run-test \
-	$(filter-out %.c %.h %_test.sh %/debug %/programs,$(wildcard selftests/common/* \
-		selftests/guest/* selftests/guest/debug/* selftests/guest/programs/* \
-		userlib/examples/*))
+	$(filter-out %.c %.h %_test.sh, \
+		$(wildcard selftests/common/* selftests/guest/*/* userlib/examples/*))
 
 # The debug kernel runs programs ten times slower, so it is spared the tests that are about
 # them and not the driver, unless they are asked for.

@@ -18,10 +18,11 @@ COMMON_FLAGS := -std=gnu11 -pthread -Wall -Wextra -D_GNU_SOURCE \
 SOURCE_FLAGS := $(COMMON_FLAGS) -Wmissing-prototypes -Wstrict-prototypes
 
 # $(call objects,FLAVOUR,DIRECTORIES): each flavour is one way to compile.
-objects = $(patsubst %.c,$(O)/obj/$(1)/%.o,$(sort $(wildcard $(addsuffix /*.c,$(2)))))
+objects = $(patsubst %.c,$(O)/obj/$(1)/%.o, \
+	$(sort $(wildcard $(addsuffix /*.c,$(2)) $(addsuffix /*/*.c,$(2)))))
 
 # Depending on the directories too notices a source that has been removed.
-contents = $(call objects,$(1),$(2)) $(wildcard $(addsuffix /.,$(2)))
+contents = $(call objects,$(1),$(2)) $(wildcard $(addsuffix /.,$(2)) $(addsuffix /*/.,$(2)))
 
 inputs = $(filter %.o,$^) $(filter %.a %.so,$^)
 archive = $(call step,AR) rm -f $@ && $(AR) rcsD $@ $(inputs)

@@ -6,8 +6,8 @@
 #include <linux/siphash.h>
 #include <linux/slab.h>
 
-#include "access.h"
-#include "user.h"
+#include "access/acl.h"
+#include "base/quota.h"
 
 /* Grants are ordered by a digest of their path, so that a search never compares long text. */
 struct grant_key {

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_ACCESS_H
-#define PROVLINK_ACCESS_H
+#ifndef PROVLINK_ACCESS_ACL_H
+#define PROVLINK_ACCESS_ACL_H
 
 /**
  * DOC: Access
@@ -15,7 +15,7 @@
 #include <linux/rbtree.h>
 #include <linux/spinlock.h>
 
-#include "text.h"
+#include "base/text.h"
 
 #define PROVLINK_ACCESS_ALL (PROVLINK_ACCESS_READ | PROVLINK_ACCESS_WRITE)
 
@@ -83,4 +83,4 @@ struct provlink_rights provlink_acl_rights(struct provlink_acl *acl,
 u32 provlink_acl_access(struct provlink_acl *acl, const struct provlink_caller *caller,
 			struct provlink_span path, bool below);
 
-#endif /* PROVLINK_ACCESS_H */
+#endif /* PROVLINK_ACCESS_ACL_H */

@@ -5,7 +5,7 @@
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
-#include "access.h"
+#include "access/acl.h"
 
 struct policy_rule {
 	struct provlink_span path;

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_COMPAT_H
-#define PROVLINK_COMPAT_H
+#ifndef PROVLINK_BASE_COMPAT_H
+#define PROVLINK_BASE_COMPAT_H
 
 /* The only file that knows kernel versions and options. */
 
@@ -46,4 +46,4 @@ static inline int provlink_receive_fd(struct file *file)
 #define PROVLINK_EXIT_PROBE_PARAMS struct task_struct *task, bool group_dead
 #endif
 
-#endif /* PROVLINK_COMPAT_H */
+#endif /* PROVLINK_BASE_COMPAT_H */

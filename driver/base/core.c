@@ -5,7 +5,7 @@
 #include <linux/jiffies.h>
 #include <linux/math64.h>
 
-#include "core.h"
+#include "base/core.h"
 
 DEFINE_RT_MUTEX(provlink_topology);
 

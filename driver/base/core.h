@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_CORE_H
-#define PROVLINK_CORE_H
+#ifndef PROVLINK_BASE_CORE_H
+#define PROVLINK_BASE_CORE_H
 
 /**
  * DOC: Locking
@@ -67,4 +67,4 @@ void provlink_timer_cancel(struct provlink_timer *timer, struct kref *owner);
 int provlink_core_init(void);
 void provlink_core_exit(void);
 
-#endif /* PROVLINK_CORE_H */
+#endif /* PROVLINK_BASE_CORE_H */

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_COUNTS_H
-#define PROVLINK_COUNTS_H
+#ifndef PROVLINK_BASE_COUNTS_H
+#define PROVLINK_BASE_COUNTS_H
 
 /* The arithmetic of a connection's references. */
 
@@ -56,4 +56,4 @@ static inline int provlink_counts_apply(struct provlink_counts *counts,
 	return 0;
 }
 
-#endif /* PROVLINK_COUNTS_H */
+#endif /* PROVLINK_BASE_COUNTS_H */

@@ -2,7 +2,7 @@
 #include <linux/gfp.h>
 #include <linux/mm.h>
 
-#include "epoch.h"
+#include "base/epoch.h"
 
 atomic_t *provlink_epochs __read_mostly;
 

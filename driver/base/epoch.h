@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_EPOCH_H
-#define PROVLINK_EPOCH_H
+#ifndef PROVLINK_BASE_EPOCH_H
+#define PROVLINK_BASE_EPOCH_H
 
 /**
  * DOC: Epochs
@@ -39,4 +39,4 @@ static inline u32 provlink_epoch_read(u64 process_id)
 	return atomic_read_acquire(&provlink_epochs[provlink_epoch_index(process_id)]);
 }
 
-#endif /* PROVLINK_EPOCH_H */
+#endif /* PROVLINK_BASE_EPOCH_H */

@@ -5,7 +5,7 @@
 #include <linux/slab.h>
 #include <linux/spinlock.h>
 
-#include "user.h"
+#include "base/quota.h"
 
 #define KILL_MESSAGES_PER_SECOND 20
 

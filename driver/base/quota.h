@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_USER_H
-#define PROVLINK_USER_H
+#ifndef PROVLINK_BASE_QUOTA_H
+#define PROVLINK_BASE_QUOTA_H
 
 /**
  * DOC: Users
@@ -15,7 +15,7 @@
 #include <linux/ratelimit_types.h>
 #include <linux/uidgid.h>
 
-#include "tree.h"
+#include "base/tree.h"
 
 struct seq_file;
 
@@ -75,4 +75,4 @@ struct provlink_user *provlink_user_obtain(kuid_t uid);
 void provlink_users_show(struct seq_file *file);
 void provlink_users_exit(void);
 
-#endif /* PROVLINK_USER_H */
+#endif /* PROVLINK_BASE_QUOTA_H */

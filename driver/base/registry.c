@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "registry.h"
+#include "base/registry.h"
 
 struct registry_key {
 	struct provlink_span name;

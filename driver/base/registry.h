@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_REGISTRY_H
-#define PROVLINK_REGISTRY_H
+#ifndef PROVLINK_BASE_REGISTRY_H
+#define PROVLINK_BASE_REGISTRY_H
 
 /**
  * DOC: Registries
@@ -12,7 +12,7 @@
 
 #include <linux/rbtree.h>
 
-#include "text.h"
+#include "base/text.h"
 
 #define PROVLINK_SYSTEM_SCOPE INVALID_UID
 
@@ -48,4 +48,4 @@ int provlink_register(struct rb_root *registry, struct provlink_registration *re
 		      const struct provlink_authorities *authorities, kuid_t scope);
 void provlink_unregister(struct rb_root *registry, struct provlink_registration *registration);
 
-#endif /* PROVLINK_REGISTRY_H */
+#endif /* PROVLINK_BASE_REGISTRY_H */

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/moduleparam.h>
 
-#include "spin.h"
+#include "base/spin.h"
 
 static unsigned short spin_us __read_mostly = 200;
 module_param(spin_us, ushort, 0644);

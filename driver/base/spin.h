@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_SPIN_H
-#define PROVLINK_SPIN_H
+#ifndef PROVLINK_BASE_SPIN_H
+#define PROVLINK_BASE_SPIN_H
 
 /**
  * DOC: Spinning
@@ -35,4 +35,4 @@ static inline bool provlink_spin_continue(const struct provlink_spin *spin, u64 
 
 void provlink_spin_end(struct provlink_spin *spin, u64 start);
 
-#endif /* PROVLINK_SPIN_H */
+#endif /* PROVLINK_BASE_SPIN_H */

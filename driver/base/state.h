@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_STATE_H
-#define PROVLINK_STATE_H
+#ifndef PROVLINK_BASE_STATE_H
+#define PROVLINK_BASE_STATE_H
 
 /* The rules for a provider's states. */
 
@@ -40,4 +40,4 @@ static inline int provlink_state_after_retire(enum provlink_state state,
 	return mode == PROVLINK_RETIRE_DRAIN ? PROVLINK_STATE_DRAINING : -EBUSY;
 }
 
-#endif /* PROVLINK_STATE_H */
+#endif /* PROVLINK_BASE_STATE_H */

@@ -5,7 +5,7 @@
 #include <linux/string.h>
 #include <linux/uaccess.h>
 
-#include "text.h"
+#include "base/text.h"
 
 #define AUTHORITIES_TEXT_MAX (PROVLINK_AUTHORITIES_MAX * (PROVLINK_AUTHORITY_MAX + 1) - 1)
 

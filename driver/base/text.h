@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_TEXT_H
-#define PROVLINK_TEXT_H
+#ifndef PROVLINK_BASE_TEXT_H
+#define PROVLINK_BASE_TEXT_H
 
 /* The two kinds of text that the driver understands: authorities and paths. */
 
@@ -85,4 +85,4 @@ int provlink_query_import(struct provlink_query *query, const struct provlink_na
 int provlink_path_import(struct provlink_span *path, const struct provlink_text *from);
 bool provlink_path_covers(struct provlink_span prefix, struct provlink_span path, bool fold_case);
 
-#endif /* PROVLINK_TEXT_H */
+#endif /* PROVLINK_BASE_TEXT_H */

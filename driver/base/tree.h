@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_TREE_H
-#define PROVLINK_TREE_H
+#ifndef PROVLINK_BASE_TREE_H
+#define PROVLINK_BASE_TREE_H
 
 /* Objects found by number. The node is embedded, so adding one cannot fail. */
 
@@ -55,4 +55,4 @@ static inline struct rb_node *provlink_tree_search(const struct rb_root *tree, u
 	for (object = provlink_tree_first(tree, typeof(*(object))); object;	\
 	     object = provlink_tree_next(object))
 
-#endif /* PROVLINK_TREE_H */
+#endif /* PROVLINK_BASE_TREE_H */

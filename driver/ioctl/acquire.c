@@ -3,10 +3,10 @@
 
 #include <linux/hrtimer.h>
 
-#include "ioctl.h"
-#include "launch.h"
-#include "reference.h"
-#include "trace.h"
+#include "ioctl/ioctl.h"
+#include "lifecycle/launch.h"
+#include "lifecycle/reference.h"
+#include "lifecycle/trace.h"
 
 #define ACQUIRE_FLAGS (PROVLINK_ACQUIRE_NO_LAUNCH | PROVLINK_ACQUIRE_NO_WAIT | \
 		       PROVLINK_ACQUIRE_HAS_CODE | PROVLINK_ACQUIRE_AT_PATH)

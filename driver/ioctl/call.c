@@ -4,10 +4,10 @@
 #include <linux/hrtimer.h>
 #include <linux/moduleparam.h>
 
-#include "call.h"
-#include "client.h"
-#include "ioctl.h"
-#include "record.h"
+#include "ioctl/call.h"
+#include "ioctl/ioctl.h"
+#include "object/record.h"
+#include "transport/call.h"
 
 static unsigned int slow_call_ms __read_mostly = 500;
 module_param(slow_call_ms, uint, 0644);

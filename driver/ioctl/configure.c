@@ -2,9 +2,9 @@
 /* What a handle can ask of the driver, and set for itself. */
 
 #include "hooks.h"
-#include "ioctl.h"
-#include "launch.h"
-#include "record.h"
+#include "ioctl/ioctl.h"
+#include "lifecycle/launch.h"
+#include "object/record.h"
 
 #define KEPT_FLAGS (PROVLINK_HANDLE_UNTIL_EXIT | PROVLINK_HANDLE_BLOCKING | \
 		    PROVLINK_HANDLE_INSTALLER)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Declaring providers, and what that does to those that run or are being launched. */
 
-#include "ioctl.h"
-#include "launch.h"
+#include "ioctl/ioctl.h"
+#include "lifecycle/launch.h"
 
 static void refresh_instance(const struct provlink_service *service)
 {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/cred.h>
 
-#include "entry.h"
+#include "ioctl/encode.h"
 
 /* @head begins a zeroed entry of @size bytes, and has its type set. */
 void provlink_write_entry(struct provlink_writer *writer, struct provlink_entry *head, size_t size,

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_ENTRY_H
-#define PROVLINK_ENTRY_H
+#ifndef PROVLINK_IOCTL_ENCODE_H
+#define PROVLINK_IOCTL_ENCODE_H
 
 /* Entries for userspace are built in kernel memory, and copied out after the lock is dropped. */
 
-#include "process.h"
-#include "text.h"
+#include "base/text.h"
+#include "object/process.h"
 
 struct provlink_writer {
 	char *data;
@@ -25,4 +25,4 @@ void provlink_export_task(struct provlink_task *task, const struct provlink_port
 void provlink_export_process(struct provlink_task *task, const struct provlink_process *process);
 u32 provlink_export_uid(kuid_t uid);
 
-#endif /* PROVLINK_ENTRY_H */
+#endif /* PROVLINK_IOCTL_ENCODE_H */

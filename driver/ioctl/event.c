@@ -6,11 +6,11 @@
 
 #include <linux/slab.h>
 
-#include "entry.h"
-#include "ioctl.h"
-#include "launch.h"
-#include "observer.h"
-#include "record.h"
+#include "ioctl/encode.h"
+#include "ioctl/ioctl.h"
+#include "lifecycle/launch.h"
+#include "object/observer.h"
+#include "object/record.h"
 
 #define source_of(event, type, member) container_of(event, struct provlink_##type, member)
 

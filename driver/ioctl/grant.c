@@ -3,8 +3,8 @@
 
 #include <linux/slab.h>
 
-#include "ioctl.h"
-#include "provider.h"
+#include "ioctl/ioctl.h"
+#include "object/provider.h"
 
 static int import(const struct provlink_ioc_grant *cmd, kuid_t *uid, struct provlink_span *path)
 {

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_IOCTL_H
-#define PROVLINK_IOCTL_H
+#ifndef PROVLINK_IOCTL_IOCTL_H
+#define PROVLINK_IOCTL_IOCTL_H
 
 /* The ioctls' handlers, each in the file that does its job. */
 
 #include <linux/uaccess.h>
 
-#include "handle.h"
+#include "object/handle.h"
 
 struct provlink_ioctl {
 	struct provlink_handle *handle;
@@ -63,4 +63,4 @@ long provlink_dispatch(struct file *file, unsigned int number, unsigned long arg
 void provlink_declarations_exit(void);
 void provlink_reports_exit(void);
 
-#endif /* PROVLINK_IOCTL_H */
+#endif /* PROVLINK_IOCTL_IOCTL_H */

@@ -4,8 +4,8 @@
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
 
-#include "ioctl.h"
-#include "launch.h"
+#include "ioctl/ioctl.h"
+#include "lifecycle/launch.h"
 
 /* A process that is to be a new launcher. */
 struct recruit {

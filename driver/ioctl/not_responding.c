@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Hosts that are reported as not responding. The driver believes only the calls it sees. */
 
-#include "call.h"
-#include "ioctl.h"
-#include "record.h"
+#include "ioctl/ioctl.h"
+#include "object/record.h"
+#include "transport/call.h"
 
 static void review_suspects(struct work_struct *work);
 

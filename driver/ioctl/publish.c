@@ -3,11 +3,11 @@
 
 #include <linux/slab.h>
 
-#include "ioctl.h"
-#include "launch.h"
-#include "memory.h"
-#include "record.h"
-#include "trace.h"
+#include "ioctl/ioctl.h"
+#include "lifecycle/launch.h"
+#include "lifecycle/trace.h"
+#include "object/memory.h"
+#include "object/record.h"
 
 #define PUBLISH_FLAGS (PROVLINK_PROVIDER_EXPORTED | PROVLINK_PROVIDER_CALLS | \
 		       PROVLINK_PROVIDER_FOLD_CASE)

@@ -4,9 +4,9 @@
 #include <linux/sizes.h>
 #include <linux/slab.h>
 
-#include "entry.h"
-#include "ioctl.h"
-#include "record.h"
+#include "ioctl/encode.h"
+#include "ioctl/ioctl.h"
+#include "object/record.h"
 
 #define BATCH_MAX ((u32)SZ_32K)
 

@@ -3,10 +3,10 @@
 
 #include <linux/slab.h>
 
-#include "call.h"
-#include "client.h"
-#include "connection.h"
-#include "ioctl.h"
+#include "ioctl/call.h"
+#include "ioctl/ioctl.h"
+#include "object/connection.h"
+#include "transport/call.h"
 
 /* Returns a reference, or NULL if the call is not this host's to work on. */
 static struct provlink_call *get_served(struct provlink_handle *host, u64 id,

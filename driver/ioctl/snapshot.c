@@ -4,10 +4,10 @@
 #include <linux/sizes.h>
 #include <linux/slab.h>
 
-#include "cascade.h"
-#include "entry.h"
-#include "ioctl.h"
-#include "launch.h"
+#include "ioctl/encode.h"
+#include "ioctl/ioctl.h"
+#include "lifecycle/cascade.h"
+#include "lifecycle/launch.h"
 
 struct snapshot {
 	struct provlink_writer writer;

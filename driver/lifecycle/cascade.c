@@ -4,10 +4,10 @@
 #include <linux/printk.h>
 #include <linux/ratelimit.h>
 
-#include "cascade.h"
-#include "manager.h"
-#include "record.h"
-#include "trace.h"
+#include "lifecycle/cascade.h"
+#include "lifecycle/trace.h"
+#include "object/managed_host.h"
+#include "object/record.h"
 
 enum provlink_spared provlink_cascade_spares(const struct provlink_handle *client)
 {

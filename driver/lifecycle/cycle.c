@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Launches that wait on themselves. */
 
-#include "launch.h"
+#include "lifecycle/launch.h"
 
 /* Must the threads of its host go on before this launch can? */
 static bool depends_on_host(const struct provlink_launch *launch)

@@ -2,16 +2,16 @@
 #include <linux/kthread.h>
 #include <linux/module.h>
 
-#include "call.h"
-#include "cascade.h"
-#include "death.h"
-#include "launch.h"
-#include "memory.h"
-#include "observer.h"
-#include "record.h"
-#include "reference.h"
-#include "retire.h"
-#include "trace.h"
+#include "lifecycle/cascade.h"
+#include "lifecycle/death.h"
+#include "lifecycle/launch.h"
+#include "lifecycle/reference.h"
+#include "lifecycle/retire.h"
+#include "lifecycle/trace.h"
+#include "object/memory.h"
+#include "object/observer.h"
+#include "object/record.h"
+#include "transport/call.h"
 
 /* What the first phase leaves to the second, in the order of the deaths. */
 static LIST_HEAD(dead_providers);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_DEATH_H
-#define PROVLINK_DEATH_H
+#ifndef PROVLINK_LIFECYCLE_DEATH_H
+#define PROVLINK_LIFECYCLE_DEATH_H
 
 /**
  * DOC: Deaths
@@ -14,11 +14,11 @@
  * mark, so that a cascade waits for no process.
  */
 
-#include "handle.h"
+#include "object/handle.h"
 
 void provlink_handle_end(struct provlink_handle *handle, enum provlink_cause cause);
 
 int provlink_reaper_start(void);
 void provlink_reaper_stop(void);
 
-#endif /* PROVLINK_DEATH_H */
+#endif /* PROVLINK_LIFECYCLE_DEATH_H */

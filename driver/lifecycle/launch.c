@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/slab.h>
 
-#include "cascade.h"
-#include "launch.h"
-#include "record.h"
-#include "trace.h"
+#include "lifecycle/cascade.h"
+#include "lifecycle/launch.h"
+#include "lifecycle/trace.h"
+#include "object/record.h"
 
 #define RESTARTS_MAX 3
 

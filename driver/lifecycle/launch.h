@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_LAUNCH_H
-#define PROVLINK_LAUNCH_H
+#ifndef PROVLINK_LIFECYCLE_LAUNCH_H
+#define PROVLINK_LIFECYCLE_LAUNCH_H
 
 /**
  * DOC: Launches
@@ -11,9 +11,9 @@
  * topology lock guards it.
  */
 
-#include "connection.h"
-#include "lookup.h"
-#include "manager.h"
+#include "object/connection.h"
+#include "object/lookup.h"
+#include "object/managed_host.h"
 
 struct provlink_launch {
 	struct kref kref;
@@ -66,4 +66,4 @@ void provlink_launches_set_manager(struct provlink_handle *manager);
 /* cycle.c */
 void provlink_launch_break_cycle(struct provlink_launch *launch);
 
-#endif /* PROVLINK_LAUNCH_H */
+#endif /* PROVLINK_LIFECYCLE_LAUNCH_H */

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "epoch.h"
-#include "ioctl.h"
-#include "launch.h"
-#include "reference.h"
-#include "retire.h"
-#include "trace.h"
+#include "base/epoch.h"
+#include "ioctl/ioctl.h"
+#include "lifecycle/launch.h"
+#include "lifecycle/reference.h"
+#include "lifecycle/retire.h"
+#include "lifecycle/trace.h"
 
 /* This may end the connection. */
 static int change_and_unlock(struct provlink_connection *connection,

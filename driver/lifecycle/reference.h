@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_REFERENCE_H
-#define PROVLINK_REFERENCE_H
+#ifndef PROVLINK_LIFECYCLE_REFERENCE_H
+#define PROVLINK_LIFECYCLE_REFERENCE_H
 
 /* Changing a connection's counts, with all that follows from it. */
 
-#include "connection.h"
+#include "object/connection.h"
 
 int provlink_reference_add(struct provlink_connection *connection, enum provlink_ref kind);
 int provlink_reference_drop(struct provlink_connection *connection, enum provlink_ref kind,
@@ -18,4 +18,4 @@ void provlink_describe_provider(struct provlink_link_state *link,
 void provlink_describe_connection(struct provlink_link_state *link,
 				  const struct provlink_connection *connection);
 
-#endif /* PROVLINK_REFERENCE_H */
+#endif /* PROVLINK_LIFECYCLE_REFERENCE_H */

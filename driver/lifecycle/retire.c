@@ -3,12 +3,12 @@
 
 #include <linux/slab.h>
 
-#include "call.h"
-#include "ioctl.h"
-#include "launch.h"
-#include "record.h"
-#include "retire.h"
-#include "trace.h"
+#include "ioctl/ioctl.h"
+#include "lifecycle/launch.h"
+#include "lifecycle/retire.h"
+#include "lifecycle/trace.h"
+#include "object/record.h"
+#include "transport/call.h"
 
 #define HOLDERS_MAX 65536U
 

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_RETIRE_H
-#define PROVLINK_RETIRE_H
+#ifndef PROVLINK_LIFECYCLE_RETIRE_H
+#define PROVLINK_LIFECYCLE_RETIRE_H
 
 /* What a drain needs from those who end references and handles. Under the topology lock. */
 
-#include "provider.h"
+#include "object/provider.h"
 
 void provlink_drain_holder_left(struct provlink_provider *provider);
 void provlink_drain_call_off(struct provlink_provider *provider);
 
-#endif /* PROVLINK_RETIRE_H */
+#endif /* PROVLINK_LIFECYCLE_RETIRE_H */

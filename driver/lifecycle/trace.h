@@ -7,7 +7,7 @@
 
 #include <linux/tracepoint.h>
 
-#include "connection.h"
+#include "object/connection.h"
 
 #define PROVLINK_TRACE_NAME_SIZE (provlink_provider_name(provider).length + 1)
 
@@ -81,6 +81,6 @@ DEFINE_EVENT(provlink_connection_class, provlink_kill,
 #endif /* PROVLINK_TRACE_H */
 
 #undef TRACE_INCLUDE_PATH
-#define TRACE_INCLUDE_PATH .
+#define TRACE_INCLUDE_PATH lifecycle
 #define TRACE_INCLUDE_FILE trace
 #include <trace/define_trace.h>

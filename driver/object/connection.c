@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/slab.h>
 
-#include "connection.h"
-#include "manager.h"
+#include "object/connection.h"
+#include "object/managed_host.h"
 
 static struct kmem_cache *connection_cache;
 

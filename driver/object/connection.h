@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_CONNECTION_H
-#define PROVLINK_CONNECTION_H
+#ifndef PROVLINK_OBJECT_CONNECTION_H
+#define PROVLINK_OBJECT_CONNECTION_H
 
 /**
  * DOC: Connections
@@ -12,8 +12,8 @@
  * A *watch* tells a host when a connection has ended.
  */
 
-#include "counts.h"
-#include "provider.h"
+#include "base/counts.h"
+#include "object/provider.h"
 
 /* What a connection's event has yet to say, in this order. */
 enum provlink_news {
@@ -90,4 +90,4 @@ void provlink_watch_end(struct provlink_watch *watch, struct provlink_handle *ho
 int provlink_connections_init(void);
 void provlink_connections_exit(void);
 
-#endif /* PROVLINK_CONNECTION_H */
+#endif /* PROVLINK_OBJECT_CONNECTION_H */

@@ -2,8 +2,8 @@
 #include <linux/slab.h>
 #include <linux/time64.h>
 
-#include "core.h"
-#include "declaration.h"
+#include "base/core.h"
+#include "object/declaration.h"
 
 #define DECLARABLE_FLAGS (PROVLINK_PROVIDER_EXPORTED | PROVLINK_PROVIDER_USER_SCOPE |	\
 			  PROVLINK_PROVIDER_DISABLED | PROVLINK_PROVIDER_PERSISTENT |	\

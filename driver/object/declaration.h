@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_DECLARATION_H
-#define PROVLINK_DECLARATION_H
+#ifndef PROVLINK_OBJECT_DECLARATION_H
+#define PROVLINK_OBJECT_DECLARATION_H
 
 /**
  * DOC: Declarations
@@ -11,8 +11,8 @@
 
 #include <linux/list.h>
 
-#include "access.h"
-#include "registry.h"
+#include "access/acl.h"
+#include "base/registry.h"
 
 struct provlink_declaration {
 	struct kref kref;
@@ -52,4 +52,4 @@ struct provlink_declaration *provlink_declaration_find(struct provlink_span name
 void provlink_declaration_register(struct provlink_declaration *declaration);
 void provlink_declaration_unregister(struct provlink_declaration *declaration);
 
-#endif /* PROVLINK_DECLARATION_H */
+#endif /* PROVLINK_OBJECT_DECLARATION_H */

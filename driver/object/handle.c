@@ -4,7 +4,7 @@
 #include <linux/poll.h>
 #include <linux/slab.h>
 
-#include "handle.h"
+#include "object/handle.h"
 
 static void init_port(struct provlink_port *port)
 {

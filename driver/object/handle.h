@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_HANDLE_H
-#define PROVLINK_HANDLE_H
+#ifndef PROVLINK_OBJECT_HANDLE_H
+#define PROVLINK_OBJECT_HANDLE_H
 
 /**
  * DOC: Handles
@@ -18,11 +18,11 @@
 #include <linux/spinlock.h>
 #include <linux/wait.h>
 
-#include "access.h"
-#include "core.h"
-#include "process.h"
-#include "spin.h"
-#include "user.h"
+#include "access/acl.h"
+#include "base/core.h"
+#include "base/quota.h"
+#include "base/spin.h"
+#include "object/process.h"
 
 #define PROVLINK_QUEUES		2
 #define PROVLINK_BUFFER_ORDERS	(const_ilog2(PROVLINK_PAYLOAD_MAX) - PAGE_SHIFT + 1)
@@ -140,4 +140,4 @@ void provlink_event_queue(struct provlink_handle *handle, struct provlink_event 
 void provlink_event_cancel(struct provlink_handle *handle, struct provlink_event *event);
 void provlink_events_discard(struct provlink_handle *handle);
 
-#endif /* PROVLINK_HANDLE_H */
+#endif /* PROVLINK_OBJECT_HANDLE_H */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "lookup.h"
+#include "object/lookup.h"
 
 static bool look_in(struct provlink_target *target, struct provlink_span name, kuid_t scope)
 {

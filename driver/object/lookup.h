@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_LOOKUP_H
-#define PROVLINK_LOOKUP_H
+#ifndef PROVLINK_OBJECT_LOOKUP_H
+#define PROVLINK_OBJECT_LOOKUP_H
 
 /* What a name leads to. All of this is under the topology lock. */
 
-#include "provider.h"
+#include "object/provider.h"
 
 struct provlink_target {
 	kuid_t scope;
@@ -19,4 +19,4 @@ int provlink_lookup_own(struct provlink_target *target, const struct provlink_qu
 u32 provlink_target_access(const struct provlink_target *target,
 			   const struct provlink_caller *caller, const struct provlink_span *path);
 
-#endif /* PROVLINK_LOOKUP_H */
+#endif /* PROVLINK_OBJECT_LOOKUP_H */

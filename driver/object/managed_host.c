@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/slab.h>
 
-#include "manager.h"
+#include "object/managed_host.h"
 
 /* Written under both the topology lock and manager_lock. */
 struct provlink_handle *provlink_manager;

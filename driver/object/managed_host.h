@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_MANAGER_H
-#define PROVLINK_MANAGER_H
+#ifndef PROVLINK_OBJECT_MANAGED_HOST_H
+#define PROVLINK_OBJECT_MANAGED_HOST_H
 
 /**
  * DOC: The manager and its hosts
@@ -11,7 +11,7 @@
  * forgotten once their process has been reaped. The topology lock guards them.
  */
 
-#include "provider.h"
+#include "object/provider.h"
 
 struct provlink_launcher {
 	struct provlink_node node;		/* the id of its process */
@@ -53,4 +53,4 @@ static inline void provlink_launcher_changed(const struct provlink_launcher *lau
 		provlink_manager_poke();
 }
 
-#endif /* PROVLINK_MANAGER_H */
+#endif /* PROVLINK_OBJECT_MANAGED_HOST_H */

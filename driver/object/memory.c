@@ -7,8 +7,8 @@
 #include <linux/slab.h>
 #include <linux/wait_bit.h>
 
-#include "memory.h"
-#include "process.h"
+#include "object/memory.h"
+#include "object/process.h"
 
 /* Its own queue, because a process can hold its mmap lock for as long as it likes. */
 static struct workqueue_struct *watch_queue;

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_MEMORY_H
-#define PROVLINK_MEMORY_H
+#ifndef PROVLINK_OBJECT_MEMORY_H
+#define PROVLINK_OBJECT_MEMORY_H
 
 /**
  * DOC: Early notice of an exit
@@ -30,4 +30,4 @@ static inline void provlink_memory_stop(void) {}
 static inline void provlink_memory_exit(void) {}
 #endif
 
-#endif /* PROVLINK_MEMORY_H */
+#endif /* PROVLINK_OBJECT_MEMORY_H */

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/slab.h>
 
-#include "ioctl.h"
-#include "lookup.h"
-#include "observer.h"
+#include "ioctl/ioctl.h"
+#include "object/lookup.h"
+#include "object/observer.h"
 
 #define NOTIFIABLE (PROVLINK_CHANGE_INSERT | PROVLINK_CHANGE_UPDATE | PROVLINK_CHANGE_DELETE)
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_OBSERVER_H
-#define PROVLINK_OBSERVER_H
+#ifndef PROVLINK_OBJECT_OBSERVER_H
+#define PROVLINK_OBJECT_OBSERVER_H
 
 /**
  * DOC: Observers
@@ -10,8 +10,8 @@
  * not fit into one. The topology lock guards it.
  */
 
-#include "handle.h"
-#include "registry.h"
+#include "base/registry.h"
+#include "object/handle.h"
 
 #define PROVLINK_NOTICES_SIZE 3584
 
@@ -34,4 +34,4 @@ u32 provlink_observer_peek(const struct provlink_observer *observer, struct prov
 bool provlink_observer_consume(struct provlink_observer *observer, u32 change);
 void provlink_observers_end(struct provlink_handle *handle);
 
-#endif /* PROVLINK_OBSERVER_H */
+#endif /* PROVLINK_OBJECT_OBSERVER_H */

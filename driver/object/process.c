@@ -9,11 +9,11 @@
 #include <linux/slab.h>
 #include <linux/swait.h>
 
-#include "core.h"
-#include "epoch.h"
-#include "memory.h"
-#include "process.h"
-#include "record.h"
+#include "base/core.h"
+#include "base/epoch.h"
+#include "object/memory.h"
+#include "object/process.h"
+#include "object/record.h"
 
 /* Written under the topology lock, read under RCU. */
 static DEFINE_READ_MOSTLY_HASHTABLE(processes, 12);

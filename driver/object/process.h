@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_PROCESS_H
-#define PROVLINK_PROCESS_H
+#ifndef PROVLINK_OBJECT_PROCESS_H
+#define PROVLINK_OBJECT_PROCESS_H
 
 /**
  * DOC: Processes
@@ -118,4 +118,4 @@ int provlink_portrait_wait_status(const struct provlink_portrait *portrait);
 void provlink_processes_show(struct seq_file *file);
 void provlink_processes_exit(void);
 
-#endif /* PROVLINK_PROCESS_H */
+#endif /* PROVLINK_OBJECT_PROCESS_H */

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/slab.h>
 
-#include "epoch.h"
-#include "manager.h"
-#include "provider.h"
+#include "base/epoch.h"
+#include "object/managed_host.h"
+#include "object/provider.h"
 
 LIST_HEAD(provlink_providers);
 

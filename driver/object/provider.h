@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_PROVIDER_H
-#define PROVLINK_PROVIDER_H
+#ifndef PROVLINK_OBJECT_PROVIDER_H
+#define PROVLINK_OBJECT_PROVIDER_H
 
 /**
  * DOC: Providers
@@ -11,9 +11,9 @@
  * it, and says how it ended.
  */
 
-#include "handle.h"
-#include "service.h"
-#include "state.h"
+#include "base/state.h"
+#include "object/handle.h"
+#include "object/service.h"
 
 struct provlink_provider {
 	struct kref kref;
@@ -111,4 +111,4 @@ struct provlink_provider *provlink_provider_hosted(const struct provlink_handle 
 void provlink_provider_portray_host(const struct provlink_provider *provider,
 				    struct provlink_portrait *portrait);
 
-#endif /* PROVLINK_PROVIDER_H */
+#endif /* PROVLINK_OBJECT_PROVIDER_H */

@@ -2,7 +2,7 @@
 #include <linux/sched/mm.h>
 #include <linux/slab.h>
 
-#include "record.h"
+#include "object/record.h"
 
 static struct rb_root records;
 static u64 newest;

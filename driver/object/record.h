@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_RECORD_H
-#define PROVLINK_RECORD_H
+#ifndef PROVLINK_OBJECT_RECORD_H
+#define PROVLINK_OBJECT_RECORD_H
 
 /**
  * DOC: Records
@@ -11,7 +11,7 @@
  * kill is allocated with the process, and so is never lost.
  */
 
-#include "connection.h"
+#include "object/connection.h"
 
 #define PROVLINK_LOG_LENGTH 1024
 
@@ -57,4 +57,4 @@ void provlink_monitor_stop(struct provlink_handle *handle);
 
 void provlink_records_exit(void);
 
-#endif /* PROVLINK_RECORD_H */
+#endif /* PROVLINK_OBJECT_RECORD_H */

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/slab.h>
 
-#include "core.h"
-#include "service.h"
+#include "base/core.h"
+#include "object/service.h"
 
 #define CRASH_WINDOW_NS (120LL * NSEC_PER_SEC)
 

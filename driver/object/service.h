@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_SERVICE_H
-#define PROVLINK_SERVICE_H
+#ifndef PROVLINK_OBJECT_SERVICE_H
+#define PROVLINK_OBJECT_SERVICE_H
 
 /**
  * DOC: Services
@@ -10,9 +10,9 @@
  * each user that it has run as. An undeclared provider has one of its own.
  */
 
-#include "declaration.h"
-#include "process.h"
-#include "user.h"
+#include "base/quota.h"
+#include "object/declaration.h"
+#include "object/process.h"
 
 #define PROVLINK_CRASHES_MAX 5
 
@@ -60,4 +60,4 @@ void provlink_service_lock_out(struct provlink_service *service);
 u64 provlink_service_lockout_ns(const struct provlink_service *service);
 void provlink_service_reset(struct provlink_service *service);
 
-#endif /* PROVLINK_SERVICE_H */
+#endif /* PROVLINK_OBJECT_SERVICE_H */

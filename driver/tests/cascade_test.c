@@ -5,8 +5,8 @@
 #include <linux/kthread.h>
 #include <linux/sched/signal.h>
 
-#include "../record.h"
-#include "../reference.h"
+#include "lifecycle/reference.h"
+#include "object/record.h"
 
 #define TEST_UID KUIDT_INIT(60999)
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <kunit/test.h>
 
-#include "../counts.h"
+#include "base/counts.h"
 
 static int apply(struct provlink_counts *counts, s32 stable, s32 unstable, unsigned int rules)
 {

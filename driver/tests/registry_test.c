@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <kunit/test.h>
 
-#include "../registry.h"
+#include "base/registry.h"
 
 #define SYSTEM	PROVLINK_SYSTEM_SCOPE
 #define USER	KUIDT_INIT(1001)

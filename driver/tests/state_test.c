@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <kunit/test.h>
 
-#include "../service.h"
-#include "../state.h"
+#include "base/state.h"
+#include "object/service.h"
 
 #define AFTER(state, mode, in_use) \
 	provlink_state_after_retire(PROVLINK_STATE_##state, PROVLINK_RETIRE_##mode, in_use)

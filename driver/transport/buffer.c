@@ -4,7 +4,7 @@
 #include <linux/slab.h>
 #include <linux/vmalloc.h>
 
-#include "buffer.h"
+#include "transport/buffer.h"
 
 /* A single page stays out of vmalloc space, where the check of a user copy takes a lock. */
 static void *alloc_memory(unsigned int size)

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_BUFFER_H
-#define PROVLINK_BUFFER_H
+#ifndef PROVLINK_TRANSPORT_BUFFER_H
+#define PROVLINK_TRANSPORT_BUFFER_H
 
 /**
  * DOC: Buffers
@@ -11,7 +11,7 @@
  * whoever ends the last of the two frees it.
  */
 
-#include "handle.h"
+#include "object/handle.h"
 
 struct provlink_buffer {
 	struct provlink_handle *handle;
@@ -35,4 +35,4 @@ void provlink_buffer_give_back(struct provlink_buffer *buffer);
 int provlink_buffer_map(struct provlink_handle *handle, struct vm_area_struct *vma,
 			bool for_replies);
 
-#endif /* PROVLINK_BUFFER_H */
+#endif /* PROVLINK_TRANSPORT_BUFFER_H */

@@ -2,8 +2,8 @@
 #include <linux/percpu.h>
 #include <linux/slab.h>
 
-#include "call.h"
-#include "manager.h"
+#include "object/managed_host.h"
+#include "transport/call.h"
 
 static struct kmem_cache *call_cache;
 static DEFINE_PER_CPU(u64, calls_made);

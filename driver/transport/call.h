@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_CALL_H
-#define PROVLINK_CALL_H
+#ifndef PROVLINK_TRANSPORT_CALL_H
+#define PROVLINK_TRANSPORT_CALL_H
 
 /**
  * DOC: Calls
@@ -15,9 +15,9 @@
  * stalls on a page fault holds up only its own call.
  */
 
-#include "parcel.h"
-#include "provider.h"
-#include "tree.h"
+#include "base/tree.h"
+#include "object/provider.h"
+#include "transport/parcel.h"
 
 /* How far the host's end has come. */
 enum provlink_call_stage {
@@ -91,4 +91,4 @@ bool provlink_calls_oldest(struct provlink_provider *provider, unsigned long *st
 int provlink_calls_init(void);
 void provlink_calls_exit(void);
 
-#endif /* PROVLINK_CALL_H */
+#endif /* PROVLINK_TRANSPORT_CALL_H */

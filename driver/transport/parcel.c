@@ -5,8 +5,8 @@
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
-#include "compat.h"
-#include "parcel.h"
+#include "base/compat.h"
+#include "transport/parcel.h"
 
 struct provlink_files {
 	unsigned int count;

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_PARCEL_H
-#define PROVLINK_PARCEL_H
+#ifndef PROVLINK_TRANSPORT_PARCEL_H
+#define PROVLINK_TRANSPORT_PARCEL_H
 
 /**
  * DOC: Parcels
@@ -11,7 +11,7 @@
  * A parcel has one owner at a time, and no lock.
  */
 
-#include "buffer.h"
+#include "transport/buffer.h"
 
 struct provlink_files;
 
@@ -46,4 +46,4 @@ void provlink_parcel_empty(struct provlink_parcel *parcel, struct provlink_user 
 int provlink_files_install(struct provlink_files *files, struct provlink_payload *payload);
 void provlink_files_take_back(struct provlink_files *files);
 
-#endif /* PROVLINK_PARCEL_H */
+#endif /* PROVLINK_TRANSPORT_PARCEL_H */

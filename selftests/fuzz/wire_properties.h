@@ -6,8 +6,8 @@
 #include <assert.h>
 #include <stdlib.h>
 
-#include "lib/verb.h"
-#include "lib/window.h"
+#include "lib/data/codec.h"
+#include "lib/data/window.h"
 
 static inline bool same_bytes(const struct wire_writer *writer, const void *data, size_t length)
 {

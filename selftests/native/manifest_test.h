@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "../../userlib/manifest/manifest.h"
+#include "manifest/manifest.h"
 #include "kselftest_harness.h"
 
 #define MINIMAL "[provider]\nauthorities = a\nexec = /bin/true\n"

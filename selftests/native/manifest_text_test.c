@@ -2,7 +2,7 @@
 /* Showing users' text, and reading durations. */
 #include <errno.h>
 
-#include "../../userlib/common/text.h"
+#include "common/text.h"
 #include "kselftest_harness.h"
 
 TEST(only_what_is_unsafe_is_escaped)

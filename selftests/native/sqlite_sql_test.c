@@ -2,8 +2,8 @@
 /* What a client's SQL can reach in provlink-sqlite, and what it can cost. */
 #include <errno.h>
 
-#include "../../userlib/sqlite/settings.h"
-#include "../../userlib/sqlite/target.h"
+#include "sqlite/base/settings.h"
+#include "sqlite/sql/target.h"
 #undef ARRAY_SIZE
 #include "kselftest_harness.h"
 #include "support.h"

@@ -3,7 +3,7 @@
 #include <kselftest_harness.h>
 
 #include "fuzz/wire_properties.h"
-#include "lib/rows.h"
+#include "lib/content/rows.h"
 #include "seeded.h"
 
 #define ROUNDS		300

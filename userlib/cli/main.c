@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "commands.h"
+#include "cli/base/commands.h"
 
 static const struct cli_command *const commands[] = {
 	&host_command,

@@ -3,10 +3,10 @@
 #include <poll.h>
 #include <time.h>
 
-#include "counts.h"
-#include "event.h"
-#include "host.h"
-#include "listener.h"
+#include "lib/base/event.h"
+#include "lib/client/counts.h"
+#include "lib/client/listener.h"
+#include "lib/host/server.h"
 
 static int serve_waiting(struct provlink *link)
 {

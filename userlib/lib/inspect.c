@@ -4,8 +4,8 @@
 
 #include <provlink/inspect.h>
 
-#include "device.h"
-#include "link.h"
+#include "lib/base/device.h"
+#include "lib/base/handle.h"
 
 #define FIRST_SNAPSHOT_SIZE	(16 << 10)
 #define RECORDS_ROOM		(4 * PROVLINK_ENTRY_MAX)

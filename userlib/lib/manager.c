@@ -2,8 +2,8 @@
 /* What only the manager may ask of the driver. */
 #include <provlink/manager.h>
 
-#include "device.h"
-#include "link.h"
+#include "lib/base/device.h"
+#include "lib/base/handle.h"
 
 int provlink_set_manager(struct provlink *link, bool on)
 {

@@ -4,12 +4,12 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "buffer.h"
-#include "cache.h"
-#include "device.h"
-#include "install.h"
-#include "listener.h"
-#include "provider.h"
+#include "lib/base/buffer.h"
+#include "lib/base/device.h"
+#include "lib/client/cache.h"
+#include "lib/client/listener.h"
+#include "lib/host/install.h"
+#include "lib/host/provider.h"
 
 #define EPOCHS_SIZE	(PROVLINK_EPOCHS * sizeof(uint32_t))
 

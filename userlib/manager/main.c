@@ -9,13 +9,13 @@
 #include <unistd.h>
 
 #include "common/text.h"
-#include "host.h"
-#include "launch.h"
-#include "log.h"
-#include "records.h"
-#include "relay.h"
-#include "reload.h"
-#include "review.h"
+#include "manager/base/log.h"
+#include "manager/host/host.h"
+#include "manager/host/relay.h"
+#include "manager/policy/launch.h"
+#include "manager/policy/records.h"
+#include "manager/policy/reload.h"
+#include "manager/policy/review.h"
 
 #define EXIT_USAGE		2
 #define KILL_TIMEOUT_MS		5000

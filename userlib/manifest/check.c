@@ -3,8 +3,8 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "../common/text.h"
-#include "internal.h"
+#include "common/text.h"
+#include "manifest/internal.h"
 
 static void print_mistake(void *err, const char *message)
 {

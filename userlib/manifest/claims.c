@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "internal.h"
+#include "manifest/internal.h"
 
 struct claim {
 	const char *name;

@@ -6,7 +6,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "internal.h"
+#include "manifest/internal.h"
 
 enum encoding { UTF8, UTF16_LE, UTF16_BE };
 

@@ -5,7 +5,7 @@
 
 #include <errno.h>
 
-#include "manifest.h"
+#include "manifest/manifest.h"
 
 #define MANIFEST_BLANKS " \t\v\f"
 #define MANIFEST_NAME_CHARACTERS \

@@ -3,7 +3,7 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "internal.h"
+#include "manifest/internal.h"
 
 #define FIELD(name) offsetof(struct manifest, name)
 

@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "internal.h"
+#include "manifest/internal.h"
 
 static int open_regular(const struct manifest_place *place)
 {

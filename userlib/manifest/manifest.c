@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "internal.h"
+#include "manifest/internal.h"
 
 const char *manifest_file_name(const char *path)
 {

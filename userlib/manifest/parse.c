@@ -10,7 +10,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "internal.h"
+#include "manifest/internal.h"
 
 struct parser {
 	struct manifest_place place;

@@ -2,8 +2,8 @@
 /* The canonical form. It depends on what a manifest means, not on how it was written. */
 #include <string.h>
 
-#include "../common/text.h"
-#include "internal.h"
+#include "common/text.h"
+#include "manifest/internal.h"
 
 /* Quotes what a shell would need quoted, so the line can be tried in one. */
 static void print_word(FILE *out, const char *word)

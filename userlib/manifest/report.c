@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "../common/text.h"
-#include "internal.h"
+#include "common/text.h"
+#include "manifest/internal.h"
 
 __attribute__((format(printf, 2, 3)))
 static void deliver(const struct manifest_reporter *reporter, const char *format, ...)

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "internal.h"
+#include "manifest/internal.h"
 
 /* A prefix that matches no URI would protect nothing, and silently. */
 static int check_spelling(const struct manifest_place *place, const char *prefix)

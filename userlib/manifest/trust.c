@@ -11,7 +11,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "internal.h"
+#include "manifest/internal.h"
 
 #define MAX_SYMLINKS 40		/* as in the kernel */
 

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "internal.h"
+#include "manifest/internal.h"
 
 #define LIST_SEPARATORS MANIFEST_BLANKS ","
 

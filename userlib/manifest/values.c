@@ -5,8 +5,8 @@
 #include <string.h>
 #include <strings.h>
 
-#include "../common/text.h"
-#include "internal.h"
+#include "common/text.h"
+#include "manifest/internal.h"
 
 static bool is_keyword(const char *value, const char *const *keywords)
 {

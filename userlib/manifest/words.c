@@ -3,8 +3,8 @@
 #include <errno.h>
 #include <string.h>
 
-#include "../common/text.h"
-#include "internal.h"
+#include "common/text.h"
+#include "manifest/internal.h"
 
 #define NO_BREAK_SPACE		"\xc2\xa0"
 #define BYTE_ORDER_MARK		"\xef\xbb\xbf"

@@ -8,10 +8,10 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "cursor.h"
-#include "settings.h"
-#include "target.h"
-#include "write.h"
+#include "sqlite/base/settings.h"
+#include "sqlite/sql/target.h"
+#include "sqlite/verbs/cursor.h"
+#include "sqlite/verbs/write.h"
 
 #define SIGNAL_RETIRED	SIGUSR1
 

@@ -4,9 +4,9 @@
 # provlink host, run, wait and watch.
 
 # shellcheck source=selftests/common/tap.sh
-. "$(dirname "$0")/../common/tap.sh"
+. "$(dirname "$0")/../../common/tap.sh"
 # shellcheck source=selftests/common/cli.sh
-. "$(dirname "$0")/../common/cli.sh"
+. "$(dirname "$0")/../../common/cli.sh"
 
 test_the_program_keeps_the_pid_and_gives_the_status() {
 	# shellcheck disable=SC2016 # for the inner shell

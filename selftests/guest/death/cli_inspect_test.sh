@@ -4,9 +4,9 @@
 # provlink status, impact and monitor.
 
 # shellcheck source=selftests/common/tap.sh
-. "$(dirname "$0")/../common/tap.sh"
+. "$(dirname "$0")/../../common/tap.sh"
 # shellcheck source=selftests/common/cli.sh
-. "$(dirname "$0")/../common/cli.sh"
+. "$(dirname "$0")/../../common/cli.sh"
 
 test_status_shows_counts_totals_and_aliases() {
 	start_sleeper host --exported 'db;alias'

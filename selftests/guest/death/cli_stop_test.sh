@@ -4,9 +4,9 @@
 # provlink stop, on hosts that no manager started.
 
 # shellcheck source=selftests/common/tap.sh
-. "$(dirname "$0")/../common/tap.sh"
+. "$(dirname "$0")/../../common/tap.sh"
 # shellcheck source=selftests/common/cli.sh
-. "$(dirname "$0")/../common/cli.sh"
+. "$(dirname "$0")/../../common/cli.sh"
 
 test_stop_retires_the_provider_and_returns_when_its_host_is_gone() {
 	start_sleeper host db

@@ -4,9 +4,9 @@
 # provlink why.
 
 # shellcheck source=selftests/common/tap.sh
-. "$(dirname "$0")/../common/tap.sh"
+. "$(dirname "$0")/../../common/tap.sh"
 # shellcheck source=selftests/common/cli.sh
-. "$(dirname "$0")/../common/cli.sh"
+. "$(dirname "$0")/../../common/cli.sh"
 
 test_the_owner_of_a_killed_client_finds_the_first_cause() {
 	start_sleeper_as user1 host db

@@ -4,9 +4,9 @@
 # The provlink command and the manager.
 
 # shellcheck source=selftests/common/tap.sh
-. "$(dirname "$0")/../common/tap.sh"
+. "$(dirname "$0")/../../common/tap.sh"
 # shellcheck source=selftests/common/cli.sh
-. "$(dirname "$0")/../common/cli.sh"
+. "$(dirname "$0")/../../common/cli.sh"
 
 # declare_sleeper AUTHORITY [LINE...]
 declare_sleeper() {

@@ -4,11 +4,11 @@
 # The resolver's subcommands.
 
 # shellcheck source=selftests/common/tap.sh
-. "$(dirname "$0")/../common/tap.sh"
+. "$(dirname "$0")/../../common/tap.sh"
 # shellcheck source=selftests/common/cli.sh
-. "$(dirname "$0")/../common/cli.sh"
+. "$(dirname "$0")/../../common/cli.sh"
 # shellcheck source=selftests/common/sqlite.sh
-. "$(dirname "$0")/../common/sqlite.sh"
+. "$(dirname "$0")/../../common/sqlite.sh"
 
 notes=content://db/notes
 cells=content://db/cells

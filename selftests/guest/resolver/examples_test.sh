@@ -4,7 +4,7 @@
 # The programs of the manual do what it says.
 
 # shellcheck source=selftests/common/tap.sh
-. "$(dirname "$0")/../common/tap.sh"
+. "$(dirname "$0")/../../common/tap.sh"
 
 start_provider() {
 	spawn notes-provider

@@ -4,11 +4,11 @@
 # provlink-sqlite as its users meet it: names, notices, access, the file and its end.
 
 # shellcheck source=selftests/common/tap.sh
-. "$(dirname "$0")/../common/tap.sh"
+. "$(dirname "$0")/../../common/tap.sh"
 # shellcheck source=selftests/common/cli.sh
-. "$(dirname "$0")/../common/cli.sh"
+. "$(dirname "$0")/../../common/cli.sh"
 # shellcheck source=selftests/common/sqlite.sh
-. "$(dirname "$0")/../common/sqlite.sh"
+. "$(dirname "$0")/../../common/sqlite.sh"
 
 notes=content://db/notes
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* What every subcommand shares: its description, its options and its errors. */
-#ifndef PROVLINK_CLI_H
-#define PROVLINK_CLI_H
+#ifndef PROVLINK_CLI_BASE_CLI_H
+#define PROVLINK_CLI_BASE_CLI_H
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -103,4 +103,4 @@ static inline int cli_order(uint64_t a, uint64_t b)
 	return (a > b) - (a < b);
 }
 
-#endif /* PROVLINK_CLI_H */
+#endif /* PROVLINK_CLI_BASE_CLI_H */

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 /* The subcommands, apart from the resolver's. */
-#ifndef PROVLINK_CLI_COMMANDS_H
-#define PROVLINK_CLI_COMMANDS_H
+#ifndef PROVLINK_CLI_BASE_COMMANDS_H
+#define PROVLINK_CLI_BASE_COMMANDS_H
 
-#include "cli.h"
+#include "cli/base/cli.h"
 
 extern const struct cli_command host_command;
 extern const struct cli_command run_command;
@@ -19,4 +19,4 @@ extern const struct cli_command reload_command;
 extern const struct cli_command check_command;
 extern const struct cli_command doctor_command;
 
-#endif /* PROVLINK_CLI_COMMANDS_H */
+#endif /* PROVLINK_CLI_BASE_COMMANDS_H */

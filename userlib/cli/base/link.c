@@ -4,7 +4,7 @@
 #include <provlink.h>
 #include <string.h>
 
-#include "cli.h"
+#include "cli/base/cli.h"
 
 int cli_launch_error(const char *authority, int err, const struct provlink_failure *failure)
 {

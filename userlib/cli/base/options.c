@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli.h"
+#include "cli/base/cli.h"
 #include "common/text.h"
 
 /* getopt_long() returns this plus an option's index, which no letter can be mistaken for. */

@@ -2,7 +2,7 @@
 /* provlink check */
 #include <unistd.h>
 
-#include "commands.h"
+#include "cli/base/commands.h"
 #include "manifest/manifest.h"
 
 static int check_main(int argc, char **argv)

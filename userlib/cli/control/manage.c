@@ -4,7 +4,7 @@
 #include <provlink.h>
 #include <string.h>
 
-#include "commands.h"
+#include "cli/base/commands.h"
 #include "common/text.h"
 #include "manifest/manifest.h"
 

@@ -8,9 +8,9 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "await.h"
-#include "commands.h"
-#include "view.h"
+#include "cli/base/commands.h"
+#include "cli/report/await.h"
+#include "cli/report/view.h"
 
 #define DEFAULT_TIMEOUT_MS	5000
 #define DEFAULT_GRACE_MS	20000

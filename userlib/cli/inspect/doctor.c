@@ -7,11 +7,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "commands.h"
+#include "cli/base/commands.h"
+#include "cli/inspect/doctor.h"
+#include "cli/report/view.h"
 #include "common/text.h"
-#include "doctor.h"
 #include "manifest/manifest.h"
-#include "view.h"
 
 #define MODULE_DIRECTORY	"/sys/module/provlink"
 #define LABEL_WIDTH		9

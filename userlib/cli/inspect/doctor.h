@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* The parts of provlink doctor. */
-#ifndef PROVLINK_CLI_DOCTOR_H
-#define PROVLINK_CLI_DOCTOR_H
+#ifndef PROVLINK_CLI_INSPECT_DOCTOR_H
+#define PROVLINK_CLI_INSPECT_DOCTOR_H
 
 #include <stdbool.h>
 
@@ -20,4 +20,4 @@ void doctor_advise(const char *format, ...);
 /* Whether this kernel can build and load the module. If it is @loaded, that is only news. */
 void doctor_examine_kernel(bool loaded);
 
-#endif /* PROVLINK_CLI_DOCTOR_H */
+#endif /* PROVLINK_CLI_INSPECT_DOCTOR_H */

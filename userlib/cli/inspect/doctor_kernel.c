@@ -9,8 +9,8 @@
 #include <sys/utsname.h>
 #include <unistd.h>
 
-#include "cli.h"
-#include "doctor.h"
+#include "cli/base/cli.h"
+#include "cli/inspect/doctor.h"
 
 #define DKMS_TREE	"/var/lib/dkms/provlink"
 #define SECURE_BOOT	"/sys/firmware/efi/efivars/SecureBoot-8be4df61-93ca-11d2-aa0d-00e098032b8c"

@@ -3,10 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "commands.h"
-#include "forecast.h"
-#include "json.h"
-#include "table.h"
+#include "cli/base/commands.h"
+#include "cli/report/forecast.h"
+#include "cli/report/json.h"
+#include "cli/report/table.h"
 
 enum { OPTION_JSON = 1 };
 enum { OUTCOME, PID, USER, NAME, BECAUSE };

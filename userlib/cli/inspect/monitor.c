@@ -3,10 +3,10 @@
 #include <errno.h>
 #include <unistd.h>
 
-#include "await.h"
-#include "commands.h"
-#include "json.h"
-#include "view.h"
+#include "cli/base/commands.h"
+#include "cli/report/await.h"
+#include "cli/report/json.h"
+#include "cli/report/view.h"
 
 enum { OPTION_JSON = 1, OPTION_HISTORY };
 

@@ -2,8 +2,8 @@
 /* provlink status */
 #include <string.h>
 
-#include "commands.h"
-#include "status.h"
+#include "cli/base/commands.h"
+#include "cli/inspect/status.h"
 
 enum status_format { FORMAT_TREE, FORMAT_JSON, FORMAT_DOT, FORMAT_AUTHORITIES };
 

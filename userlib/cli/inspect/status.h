@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 /* The formats of provlink status. */
-#ifndef PROVLINK_CLI_STATUS_H
-#define PROVLINK_CLI_STATUS_H
+#ifndef PROVLINK_CLI_INSPECT_STATUS_H
+#define PROVLINK_CLI_INSPECT_STATUS_H
 
-#include "view.h"
+#include "cli/report/view.h"
 
 void status_print_tree(const struct view *view);
 void status_print_json(const struct view *view);
@@ -15,4 +15,4 @@ const char *status_flag_name(uint32_t flag);
 size_t status_count_waiters(const struct view *view,
 			    const struct provlink_provider_entry *provider);
 
-#endif /* PROVLINK_CLI_STATUS_H */
+#endif /* PROVLINK_CLI_INSPECT_STATUS_H */

@@ -3,9 +3,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "cli.h"
+#include "cli/base/cli.h"
+#include "cli/inspect/status.h"
 #include "common/text.h"
-#include "status.h"
 
 /* Within a quoted label, Graphviz acts on backslashes and on HTML entities. */
 static void print_label_text(const char *text)

@@ -2,8 +2,8 @@
 /* provlink status --json */
 #include <string.h>
 
-#include "json.h"
-#include "status.h"
+#include "cli/inspect/status.h"
+#include "cli/report/json.h"
 
 static json_t *connection_json(const struct provlink_connection_entry *connection)
 {

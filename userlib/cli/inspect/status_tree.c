@@ -2,9 +2,9 @@
 /* provlink status: each provider, with its connections below it. */
 #include <string.h>
 
-#include "cli.h"
-#include "status.h"
-#include "table.h"
+#include "cli/base/cli.h"
+#include "cli/inspect/status.h"
+#include "cli/report/table.h"
 
 enum { NAME, PID, USER, STATE, STABLE, UNSTABLE, EXTERNAL, AGE, NOTES };
 

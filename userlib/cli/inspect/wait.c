@@ -3,8 +3,8 @@
 #include <errno.h>
 #include <unistd.h>
 
-#include "await.h"
-#include "commands.h"
+#include "cli/base/commands.h"
+#include "cli/report/await.h"
 
 enum { OPTION_TIMEOUT = 1 };
 

@@ -2,8 +2,8 @@
 /* provlink watch */
 #include <errno.h>
 
-#include "commands.h"
-#include "phrase.h"
+#include "cli/base/commands.h"
+#include "cli/report/phrase.h"
 
 /* Returns whether the event ends the watch. */
 static bool report(const char *name, const struct provlink_event *event)

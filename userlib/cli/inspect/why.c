@@ -5,9 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "commands.h"
-#include "json.h"
-#include "phrase.h"
+#include "cli/base/commands.h"
+#include "cli/report/json.h"
+#include "cli/report/phrase.h"
 
 enum { OPTION_JSON = 1 };
 

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "await.h"
-#include "cli.h"
+#include "cli/base/cli.h"
+#include "cli/report/await.h"
 
 struct provlink *open_monitor(void)
 {

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Sleeping until the driver has news. */
-#ifndef PROVLINK_CLI_AWAIT_H
-#define PROVLINK_CLI_AWAIT_H
+#ifndef PROVLINK_CLI_REPORT_AWAIT_H
+#define PROVLINK_CLI_REPORT_AWAIT_H
 
 #include <provlink.h>
 
@@ -22,4 +22,4 @@ bool deadline_has_passed(uint64_t deadline);
 /* Also wakes for @events, an error or a hangup on @fd, unless that is negative. */
 enum wakeup await_news(struct provlink *link, int fd, short events, uint64_t deadline);
 
-#endif /* PROVLINK_CLI_AWAIT_H */
+#endif /* PROVLINK_CLI_REPORT_AWAIT_H */

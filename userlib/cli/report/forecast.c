@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "cli.h"
-#include "forecast.h"
+#include "cli/base/cli.h"
+#include "cli/report/forecast.h"
 
 /* A breadth-first walk, so that each process is charged to its nearest cause. */
 struct walk {

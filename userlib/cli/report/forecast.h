@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 /* What the cascade would do, worked out from one snapshot. */
-#ifndef PROVLINK_CLI_FORECAST_H
-#define PROVLINK_CLI_FORECAST_H
+#ifndef PROVLINK_CLI_REPORT_FORECAST_H
+#define PROVLINK_CLI_REPORT_FORECAST_H
 
-#include "view.h"
+#include "cli/report/view.h"
 
 /* In rising order: of a process's connections, the gravest decides. */
 enum outcome {
@@ -32,4 +32,4 @@ struct forecast {
 struct forecast forecast_death(const struct view *view,
 			       const struct provlink_provider_entry *provider);
 
-#endif /* PROVLINK_CLI_FORECAST_H */
+#endif /* PROVLINK_CLI_REPORT_FORECAST_H */

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: MIT
 #include <stdlib.h>
 
-#include "cli.h"
+#include "cli/base/cli.h"
+#include "cli/report/json.h"
+#include "cli/report/phrase.h"
 #include "common/text.h"
-#include "json.h"
-#include "phrase.h"
 
 /* Jansson fails here only if it is out of memory, or was when it made an argument. */
 void put(json_t *object, const char *key, json_t *value)

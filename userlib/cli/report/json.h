@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* The driver's entries as JSON. Running out of memory exits. */
-#ifndef PROVLINK_CLI_JSON_H
-#define PROVLINK_CLI_JSON_H
+#ifndef PROVLINK_CLI_REPORT_JSON_H
+#define PROVLINK_CLI_REPORT_JSON_H
 
 #include <jansson.h>
 #include <provlink.h>
@@ -29,4 +29,4 @@ json_t *spared_json(enum provlink_spared spared);
 /* Adds host_pid, host_name and host_end. */
 void put_host(json_t *object, const struct provlink_task *host);
 
-#endif /* PROVLINK_CLI_JSON_H */
+#endif /* PROVLINK_CLI_REPORT_JSON_H */

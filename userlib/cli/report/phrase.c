@@ -7,8 +7,8 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "cli.h"
-#include "phrase.h"
+#include "cli/base/cli.h"
+#include "cli/report/phrase.h"
 
 struct phrase phrase_format(const char *format, ...)
 {

@@ -3,8 +3,8 @@
  * Parts of sentences. They are returned by value, so that phrase_age(ns).text
  * can be an argument. They are not escaped: whatever prints them does that.
  */
-#ifndef PROVLINK_CLI_PHRASE_H
-#define PROVLINK_CLI_PHRASE_H
+#ifndef PROVLINK_CLI_REPORT_PHRASE_H
+#define PROVLINK_CLI_REPORT_PHRASE_H
 
 #include <provlink.h>
 
@@ -36,4 +36,4 @@ struct phrase phrase_retirement(const char *name, const struct provlink_task *ho
 const char *record_authority(const struct provlink_record_entry *record);
 struct phrase phrase_record(const struct provlink_record_entry *record);
 
-#endif /* PROVLINK_CLI_PHRASE_H */
+#endif /* PROVLINK_CLI_REPORT_PHRASE_H */

@@ -5,9 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli.h"
+#include "cli/base/cli.h"
+#include "cli/report/table.h"
 #include "common/text.h"
-#include "table.h"
 
 struct libscols_table *table_new(const struct table_column *columns, size_t count)
 {

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Tables and trees of escaped text. Running out of memory exits. */
-#ifndef PROVLINK_CLI_TABLE_H
-#define PROVLINK_CLI_TABLE_H
+#ifndef PROVLINK_CLI_REPORT_TABLE_H
+#define PROVLINK_CLI_REPORT_TABLE_H
 
 #include <libsmartcols/libsmartcols.h>
 
@@ -23,4 +23,4 @@ void table_colour(struct libscols_line *line, size_t column, const char *colour)
 /* Also frees the table. */
 void table_print(struct libscols_table *table);
 
-#endif /* PROVLINK_CLI_TABLE_H */
+#endif /* PROVLINK_CLI_REPORT_TABLE_H */

@@ -5,9 +5,9 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "cli.h"
+#include "cli/base/cli.h"
+#include "cli/report/view.h"
 #include "manifest/manifest.h"
-#include "view.h"
 
 const char *provider_authorities(const struct provlink_provider_entry *provider)
 {

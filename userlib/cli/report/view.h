@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: MIT */
 /* A snapshot as the command shows it: in order, and without the manager's own provider. */
-#ifndef PROVLINK_CLI_VIEW_H
-#define PROVLINK_CLI_VIEW_H
+#ifndef PROVLINK_CLI_REPORT_VIEW_H
+#define PROVLINK_CLI_REPORT_VIEW_H
 
 #include <provlink.h>
 
-#include "phrase.h"
+#include "cli/report/phrase.h"
 
 struct view {
 	struct provlink_snapshot *snapshot;
@@ -39,4 +39,4 @@ bool provider_has_ended(const struct provlink_provider_entry *provider);
 /* Whether it is the manager's own. */
 bool provider_is_hidden(const char *authorities, uint32_t flags);
 
-#endif /* PROVLINK_CLI_VIEW_H */
+#endif /* PROVLINK_CLI_REPORT_VIEW_H */

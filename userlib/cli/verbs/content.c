@@ -3,8 +3,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "cli/verbs/content.h"
 #include "common/text.h"
-#include "content.h"
 
 int content_error(const struct content_request *request)
 {

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: MIT */
 /* The resolver's subcommands: their command lines and their output. */
-#ifndef PROVLINK_CLI_CONTENT_H
-#define PROVLINK_CLI_CONTENT_H
+#ifndef PROVLINK_CLI_VERBS_CONTENT_H
+#define PROVLINK_CLI_VERBS_CONTENT_H
 
 #include <provlink.h>
 #include <stdio.h>
 
-#include "cli.h"
+#include "cli/base/cli.h"
 
 enum content_option {
 	OPTION_URI = 1,
@@ -88,4 +88,4 @@ void content_csv_value(const struct provlink_value *value, const struct csv_styl
 char **content_json_keys(const char *const *names, size_t count);
 void content_free_strings(char **strings, size_t count);
 
-#endif /* PROVLINK_CLI_CONTENT_H */
+#endif /* PROVLINK_CLI_VERBS_CONTENT_H */

@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "content.h"
+#include "cli/verbs/content.h"
 
 struct end {
 	int fd;

@@ -6,7 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "content.h"
+#include "cli/verbs/content.h"
 
 struct observation {
 	const struct content_request *request;

@@ -7,7 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "content.h"
+#include "cli/verbs/content.h"
 
 #define SCHEME		"content://"
 #define BLANKS		" \t\n"

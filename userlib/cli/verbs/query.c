@@ -7,8 +7,8 @@
 #include <unistd.h>
 #include <wchar.h>
 
+#include "cli/verbs/content.h"
 #include "common/text.h"
-#include "content.h"
 
 #define NO_ROWS		"No result found."
 

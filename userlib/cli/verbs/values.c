@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/verbs/content.h"
 #include "common/text.h"
-#include "content.h"
 
 #define REPLACEMENT_CHARACTER	0xfffd
 

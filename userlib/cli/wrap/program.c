@@ -8,8 +8,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "cli.h"
-#include "program.h"
+#include "cli/base/cli.h"
+#include "cli/wrap/program.h"
 
 /* Where execvp() looks if there is no PATH. */
 #define DEFAULT_PATH "/bin:/usr/bin"

@@ -8,8 +8,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "commands.h"
-#include "program.h"
+#include "cli/base/commands.h"
+#include "cli/wrap/program.h"
 
 enum { OPTION_EXPORTED = 1, OPTION_STABLE, OPTION_PERSISTENT };
 

@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
-#include "buffer.h"
-#include "protocol.h"
+#include "lib/base/buffer.h"
+#include "lib/base/protocol.h"
 
 /* Mappings count against the user's limit, which all of their processes share. */
 #define REPLY_BYTES_MAX		(8 << 20)

@@ -3,11 +3,11 @@
  * Mapped buffers, which senders copy straight into. None is made in advance: a
  * payload that had to be fetched makes room for the next one of its size.
  */
-#ifndef LIB_BUFFER_H
-#define LIB_BUFFER_H
+#ifndef PROVLINK_LIB_BASE_BUFFER_H
+#define PROVLINK_LIB_BASE_BUFFER_H
 
-#include "link.h"
-#include "payload.h"
+#include "lib/base/handle.h"
+#include "lib/base/payload.h"
 
 struct reply {
 	struct received received;
@@ -27,4 +27,4 @@ void buffers_add_request(struct provlink *link, size_t length);
 
 void buffers_destroy(struct buffers *buffers);
 
-#endif /* LIB_BUFFER_H */
+#endif /* PROVLINK_LIB_BASE_BUFFER_H */

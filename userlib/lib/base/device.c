@@ -8,7 +8,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "device.h"
+#include "lib/base/device.h"
 
 #define USER_NAME_MAX	255
 

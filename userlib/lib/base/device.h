@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* The device, and the making of its arguments. Functions return a negative errno. */
-#ifndef LIB_DEVICE_H
-#define LIB_DEVICE_H
+#ifndef PROVLINK_LIB_BASE_DEVICE_H
+#define PROVLINK_LIB_BASE_DEVICE_H
 
 #include <provlink/connection.h>
 
@@ -53,4 +53,4 @@ int device_inquire(int fd, uint64_t call, enum provlink_inquiry inquiry, const c
 /* By @launch or, if that is zero, by @authority. */
 int device_fail(int fd, uint64_t launch, const char *authority, int error, const char *detail);
 
-#endif /* LIB_DEVICE_H */
+#endif /* PROVLINK_LIB_BASE_DEVICE_H */

@@ -4,7 +4,7 @@
 
 #include <provlink/resolver.h>
 
-#include "message.h"
+#include "lib/base/error.h"
 
 static __thread struct message last;
 

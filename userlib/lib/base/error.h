@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* The sentence behind provlink_error_message(). */
-#ifndef LIB_MESSAGE_H
-#define LIB_MESSAGE_H
+#ifndef PROVLINK_LIB_BASE_ERROR_H
+#define PROVLINK_LIB_BASE_ERROR_H
 
 #include <errno.h>
 #include <stdarg.h>
@@ -35,4 +35,4 @@ static inline int failure(int error)
 #define fail(error, ...)	failure(message_set(error, __VA_ARGS__))
 #define fail_no_memory()	fail(-ENOMEM, "out of memory")
 
-#endif /* LIB_MESSAGE_H */
+#endif /* PROVLINK_LIB_BASE_ERROR_H */

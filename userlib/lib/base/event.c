@@ -5,8 +5,8 @@
 
 #include <provlink/inspect.h>
 
-#include "device.h"
-#include "event.h"
+#include "lib/base/device.h"
+#include "lib/base/event.h"
 
 /* An event that has been read is gone from the driver, so its memory comes first. */
 struct event_room {

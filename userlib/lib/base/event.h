@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
-#ifndef LIB_EVENT_H
-#define LIB_EVENT_H
+#ifndef PROVLINK_LIB_BASE_EVENT_H
+#define PROVLINK_LIB_BASE_EVENT_H
 
 #include <provlink/event.h>
 
@@ -10,4 +10,4 @@
 /* Reads one event from the driver, without sleeping. */
 int event_read(int fd, enum provlink_queue queue, struct provlink_event **event);
 
-#endif /* LIB_EVENT_H */
+#endif /* PROVLINK_LIB_BASE_EVENT_H */

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 #include <provlink/event.h>
 
-#include "device.h"
-#include "link.h"
+#include "lib/base/device.h"
+#include "lib/base/handle.h"
 
 /* Stands in if the page cannot be mapped, so that every function has a lock to take. */
 static struct process unopened;

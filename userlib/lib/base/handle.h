@@ -5,16 +5,16 @@
  * One mutex guards all that the library knows. It is held over ioctls that do not
  * sleep, and never over a wait or the program's own code.
  */
-#ifndef LIB_LINK_H
-#define LIB_LINK_H
+#ifndef PROVLINK_LIB_BASE_HANDLE_H
+#define PROVLINK_LIB_BASE_HANDLE_H
 
 #include <errno.h>
 #include <pthread.h>
 
 #include <provlink/serve.h>
 
-#include "lock.h"
-#include "table.h"
+#include "lib/base/lock.h"
+#include "lib/base/table.h"
 
 /* Payload buffers come in powers of two, from 4 KiB to PROVLINK_PAYLOAD_MAX. */
 #define BUFFER_MIN		4096
@@ -113,4 +113,4 @@ static inline int link_check(const struct provlink *link)
 int link_ioctl(struct provlink *link, unsigned int command, void *argument);
 int link_configure(struct provlink *link, enum provlink_handle_flags flag, bool on);
 
-#endif /* LIB_LINK_H */
+#endif /* PROVLINK_LIB_BASE_HANDLE_H */

@@ -5,7 +5,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "lock.h"
+#include "lib/base/lock.h"
 
 static void futex(atomic_uint *word, int operation, unsigned int value)
 {

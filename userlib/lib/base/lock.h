@@ -3,8 +3,8 @@
  * A mutex and a condition on futexes. Zeroed memory is a valid one of either, which
  * a forked child relies on. And a pthread mutex would be a third of a nested acquire.
  */
-#ifndef LIB_LOCK_H
-#define LIB_LOCK_H
+#ifndef PROVLINK_LIB_BASE_LOCK_H
+#define PROVLINK_LIB_BASE_LOCK_H
 
 #include <stdatomic.h>
 
@@ -44,4 +44,4 @@ static inline void lock_give(struct lock *lock)
 void condition_wait(struct condition *condition, struct lock *lock);
 void condition_announce(struct condition *condition);
 
-#endif /* LIB_LOCK_H */
+#endif /* PROVLINK_LIB_BASE_LOCK_H */

@@ -6,14 +6,14 @@
  * message over PROVLINK_PAYLOAD_MAX has no bytes in its payload: they are the whole
  * of a sealed memfd, which is the last descriptor.
  */
-#ifndef LIB_PAYLOAD_H
-#define LIB_PAYLOAD_H
+#ifndef PROVLINK_LIB_BASE_PAYLOAD_H
+#define PROVLINK_LIB_BASE_PAYLOAD_H
 
 #include <errno.h>
 
 #include <provlink/call.h>
 
-#include "device.h"
+#include "lib/base/device.h"
 
 #define ERRNO_MAX	4095
 #define TAG_ERROR_SHIFT	32
@@ -99,4 +99,4 @@ int fds_duplicate(int *to, const int *from, uint32_t count);
 /* Skips those that are -1. */
 void fds_close(const int *fds, uint32_t count);
 
-#endif /* LIB_PAYLOAD_H */
+#endif /* PROVLINK_LIB_BASE_PAYLOAD_H */

@@ -3,8 +3,8 @@
  * Where the transport meets the content protocol. The transport marks content
  * requests and routes them; it knows nothing of what they say.
  */
-#ifndef LIB_PROTOCOL_H
-#define LIB_PROTOCOL_H
+#ifndef PROVLINK_LIB_BASE_PROTOCOL_H
+#define PROVLINK_LIB_BASE_PROTOCOL_H
 
 #include <provlink/provider.h>
 
@@ -48,4 +48,4 @@ int content_serve(struct provlink_request *request, const struct provlink_messag
 /* Runs for each client of request_watch_content(), local ones too. */
 void content_client_gone(struct provlink_provider *provider, uint64_t client);
 
-#endif /* LIB_PROTOCOL_H */
+#endif /* PROVLINK_LIB_BASE_PROTOCOL_H */

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include <stdlib.h>
 
-#include "table.h"
+#include "lib/base/table.h"
 
 void table_init(struct table *table)
 {

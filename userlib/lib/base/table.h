@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Intrusive containers: a hash table on 64-bit keys, which may repeat, and a list. */
-#ifndef LIB_TABLE_H
-#define LIB_TABLE_H
+#ifndef PROVLINK_LIB_BASE_TABLE_H
+#define PROVLINK_LIB_BASE_TABLE_H
 
 #include <stddef.h>
 #include <stdint.h>
@@ -90,4 +90,4 @@ static inline void list_remove(struct list *item)
 	list_init(item);
 }
 
-#endif /* LIB_TABLE_H */
+#endif /* PROVLINK_LIB_BASE_TABLE_H */

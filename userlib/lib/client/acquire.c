@@ -3,11 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "acquire.h"
-#include "counts.h"
-#include "device.h"
-#include "install.h"
-#include "provider.h"
+#include "lib/base/device.h"
+#include "lib/client/acquire.h"
+#include "lib/client/counts.h"
+#include "lib/host/install.h"
+#include "lib/host/provider.h"
 
 #define ACQUIRE_FLAGS	(PROVLINK_ACQUIRE_NO_LAUNCH | PROVLINK_ACQUIRE_NO_WAIT)
 

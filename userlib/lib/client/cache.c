@@ -2,7 +2,7 @@
 /* Finding cached connections by ticket, id and name. */
 #include <stdlib.h>
 
-#include "cache.h"
+#include "lib/client/cache.h"
 
 void cache_init(struct cache *cache)
 {

@@ -6,14 +6,14 @@
  *
  * All of this needs the lock.
  */
-#ifndef LIB_CACHE_H
-#define LIB_CACHE_H
+#ifndef PROVLINK_LIB_CLIENT_CACHE_H
+#define PROVLINK_LIB_CLIENT_CACHE_H
 
 #include <string.h>
 
 #include <provlink/provider.h>
 
-#include "link.h"
+#include "lib/base/handle.h"
 
 /* Marks the ids that the library makes up for what has no connection in the driver. */
 #define ID_LOCAL	(1ULL << 63)
@@ -104,4 +104,4 @@ static inline struct cached *cache_find_held(const struct provlink *link,
 	return cached && cached_is_held(cached) ? cached : NULL;
 }
 
-#endif /* LIB_CACHE_H */
+#endif /* PROVLINK_LIB_CLIENT_CACHE_H */

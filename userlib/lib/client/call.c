@@ -4,11 +4,11 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "buffer.h"
-#include "cache.h"
-#include "protocol.h"
-#include "provider.h"
-#include "request.h"
+#include "lib/base/buffer.h"
+#include "lib/base/protocol.h"
+#include "lib/client/cache.h"
+#include "lib/host/provider.h"
+#include "lib/host/request.h"
 
 /* The driver reads the word, and knows the token by its address. */
 struct provlink_cancellation {

@@ -2,10 +2,10 @@
 /* What a program does with a connection that it holds, calls apart. */
 #include <unistd.h>
 
-#include "counts.h"
-#include "device.h"
-#include "listener.h"
-#include "provider.h"
+#include "lib/base/device.h"
+#include "lib/client/counts.h"
+#include "lib/client/listener.h"
+#include "lib/host/provider.h"
 
 static enum provlink_state local_state(const struct cached *cached)
 {

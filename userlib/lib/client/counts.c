@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
-#include "counts.h"
-#include "device.h"
+#include "lib/base/device.h"
+#include "lib/client/counts.h"
 
 #define SWEEP_BATCH	2
 

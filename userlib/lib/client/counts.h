@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 /* Keeping the driver's counts in step with the cache's. All of this needs the lock. */
-#ifndef LIB_COUNTS_H
-#define LIB_COUNTS_H
+#ifndef PROVLINK_LIB_CLIENT_COUNTS_H
+#define PROVLINK_LIB_CLIENT_COUNTS_H
 
-#include "cache.h"
+#include "lib/client/cache.h"
 
 /* -EOWNERDEAD or -ESHUTDOWN for a provider that has ended, otherwise 0. */
 static inline int state_error(enum provlink_state state)
@@ -49,4 +49,4 @@ void cached_expire(struct provlink *link, struct cached *cached);
 /* Forgets some pending connections that have expired: more than one acquire can add. */
 void cache_sweep(struct provlink *link);
 
-#endif /* LIB_COUNTS_H */
+#endif /* PROVLINK_LIB_CLIENT_COUNTS_H */

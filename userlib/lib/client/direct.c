@@ -6,9 +6,9 @@
 
 #include <provlink/direct.h>
 
-#include "acquire.h"
-#include "device.h"
-#include "event.h"
+#include "lib/base/device.h"
+#include "lib/base/event.h"
+#include "lib/client/acquire.h"
 
 struct provlink_direct {
 	int fd;

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 #include <stdlib.h>
 
-#include "device.h"
-#include "listener.h"
+#include "lib/base/device.h"
+#include "lib/client/listener.h"
 
 /* A listener's key says which events it wants. */
 #define KEY_ALL			0

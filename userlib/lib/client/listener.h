@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: MIT */
 /* Callbacks for events. */
-#ifndef LIB_LISTENER_H
-#define LIB_LISTENER_H
+#ifndef PROVLINK_LIB_CLIENT_LISTENER_H
+#define PROVLINK_LIB_CLIENT_LISTENER_H
 
 #include <provlink/event.h>
 
-#include "cache.h"
+#include "lib/client/cache.h"
 
 void listeners_call(struct provlink *link, const struct provlink_event *event);
 
@@ -14,4 +14,4 @@ void listeners_release(struct provlink *link, struct cached *cached);
 
 void listeners_destroy(struct provlink *link);
 
-#endif /* LIB_LISTENER_H */
+#endif /* PROVLINK_LIB_CLIENT_LISTENER_H */

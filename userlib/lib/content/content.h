@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: MIT */
 /* The host's side of the resolver's verbs. */
-#ifndef LIB_CONTENT_H
-#define LIB_CONTENT_H
+#ifndef PROVLINK_LIB_CONTENT_CONTENT_H
+#define PROVLINK_LIB_CONTENT_CONTENT_H
 
 #include <provlink/content.h>
 #include <provlink/provider.h>
 
-#include "message.h"
-#include "verb.h"
+#include "lib/base/error.h"
+#include "lib/data/codec.h"
 
 struct notice {
 	char *path;
@@ -62,4 +62,4 @@ int content_fetch(struct provlink_context *context, struct verb_request *request
 		  struct answer *answer);
 void content_close_cursor(struct provlink_provider *provider, uint64_t client, uint64_t id);
 
-#endif /* LIB_CONTENT_H */
+#endif /* PROVLINK_LIB_CONTENT_CONTENT_H */

@@ -3,10 +3,10 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "content.h"
-#include "rows.h"
-#include "uri.h"
-#include "window.h"
+#include "lib/content/content.h"
+#include "lib/content/rows.h"
+#include "lib/data/uri.h"
+#include "lib/data/window.h"
 
 /* Steps between two looks at whether the caller still waits. */
 #define CANCEL_INTERVAL	256

@@ -2,9 +2,9 @@
 /* What a provider can ask of the call that it serves, and its notices and grants. */
 #include <stdlib.h>
 
-#include "content.h"
-#include "protocol.h"
-#include "uri.h"
+#include "lib/base/protocol.h"
+#include "lib/content/content.h"
+#include "lib/data/uri.h"
 
 #define CHANGES		(PROVLINK_CHANGE_INSERT | PROVLINK_CHANGE_UPDATE | PROVLINK_CHANGE_DELETE)
 

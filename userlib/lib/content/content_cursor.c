@@ -3,10 +3,10 @@
 #include <pthread.h>
 #include <stdlib.h>
 
-#include "content.h"
-#include "protocol.h"
-#include "rows.h"
-#include "uri.h"
+#include "lib/base/protocol.h"
+#include "lib/content/content.h"
+#include "lib/content/rows.h"
+#include "lib/data/uri.h"
 
 #define CLIENT_CURSORS_MAX	128
 #define USER_CURSORS_MAX	512

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "content.h"
-#include "protocol.h"
-#include "uri.h"
+#include "lib/base/protocol.h"
+#include "lib/content/content.h"
+#include "lib/data/uri.h"
 
 /* A reply that is copied goes out with the next receive, and saves a system call. */
 #define COPIED_REPLY_MAX	16384

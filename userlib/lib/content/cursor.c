@@ -5,10 +5,10 @@
  */
 #include <stdlib.h>
 
-#include "message.h"
-#include "protocol.h"
-#include "resolver.h"
-#include "window.h"
+#include "lib/base/error.h"
+#include "lib/base/protocol.h"
+#include "lib/content/resolver.h"
+#include "lib/data/window.h"
 
 struct half {
 	struct provlink_message *message;

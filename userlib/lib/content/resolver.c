@@ -2,10 +2,10 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "message.h"
-#include "protocol.h"
-#include "resolver.h"
-#include "uri.h"
+#include "lib/base/error.h"
+#include "lib/base/protocol.h"
+#include "lib/content/resolver.h"
+#include "lib/data/uri.h"
 
 #define NS_PER_SECOND		1000000000ULL
 

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: MIT */
 /* The client's side of a verb: which reference it holds, its deadline, and its retry. */
-#ifndef LIB_RESOLVER_H
-#define LIB_RESOLVER_H
+#ifndef PROVLINK_LIB_CONTENT_RESOLVER_H
+#define PROVLINK_LIB_CONTENT_RESOLVER_H
 
 #include <provlink/resolver.h>
 
-#include "verb.h"
+#include "lib/data/codec.h"
 
 struct provlink_resolver {
 	struct provlink *link;
@@ -55,4 +55,4 @@ void route_close(struct route *route, uint64_t id);
 /* Takes the reference, whatever it returns, and may take the message from @first. */
 int cursor_new(struct route *route, struct received *first, struct provlink_cursor **result);
 
-#endif /* LIB_RESOLVER_H */
+#endif /* PROVLINK_LIB_CONTENT_RESOLVER_H */

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "message.h"
-#include "resolver.h"
-#include "uri.h"
+#include "lib/base/error.h"
+#include "lib/content/resolver.h"
+#include "lib/data/uri.h"
 
 struct provlink_file {
 	struct reference reference;

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: MIT
 #include <stdlib.h>
 
-#include "content.h"
-#include "rows.h"
-#include "window.h"
+#include "lib/content/content.h"
+#include "lib/content/rows.h"
+#include "lib/data/window.h"
 
 /* Keeps a window within one payload when its last row is a little larger than the others. */
 #define WINDOW_SLACK	4096

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: MIT */
 /* The row writer, which turns what a provider's query produces into windows. */
-#ifndef LIB_ROWS_H
-#define LIB_ROWS_H
+#ifndef PROVLINK_LIB_CONTENT_ROWS_H
+#define PROVLINK_LIB_CONTENT_ROWS_H
 
 #include <provlink/content.h>
 
-#include "verb.h"
+#include "lib/data/codec.h"
 
 /* A client keeps two replies, so each is filled to half of its window. */
 #define ROWS_WINDOW_SIZE	(2 << 20)
@@ -39,4 +39,4 @@ int rows_fill(struct provlink_rows *rows, struct provlink_context *context, uint
 
 void row_source_release(struct row_source *source);
 
-#endif /* LIB_ROWS_H */
+#endif /* PROVLINK_LIB_CONTENT_ROWS_H */

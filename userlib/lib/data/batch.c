@@ -2,10 +2,10 @@
 /* Building a batch, and carrying its results back. */
 #include <stdlib.h>
 
-#include "message.h"
-#include "uri.h"
-#include "verb.h"
-#include "window.h"
+#include "lib/base/error.h"
+#include "lib/data/codec.h"
+#include "lib/data/uri.h"
+#include "lib/data/window.h"
 
 int provlink_batch_new(struct provlink_batch **batch)
 {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
-#include "message.h"
-#include "verb.h"
+#include "lib/base/error.h"
+#include "lib/data/codec.h"
 
 /* More than the bytes that a parsed URI takes for each byte of its text. */
 #define URI_EXPANSION	32

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: MIT */
 /* The requests and replies of the resolver's verbs; see Documentation/wire-format.rst. */
-#ifndef LIB_VERB_H
-#define LIB_VERB_H
+#ifndef PROVLINK_LIB_DATA_CODEC_H
+#define PROVLINK_LIB_DATA_CODEC_H
 
 #include <provlink/batch.h>
 
-#include "wire.h"
+#include "lib/data/wire.h"
 
 #define VERB_VERSION		1
 #define VERB_STEPS_MAX		1000000
@@ -105,4 +105,4 @@ int verb_get_reply(struct verb_reply *reply, const void *data, size_t length);
 void verb_begin_reply(struct wire_writer *writer);
 int verb_end_reply(struct wire_writer *writer, const struct verb_reply *reply);
 
-#endif /* LIB_VERB_H */
+#endif /* PROVLINK_LIB_DATA_CODEC_H */

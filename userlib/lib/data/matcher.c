@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "message.h"
-#include "uri.h"
+#include "lib/base/error.h"
+#include "lib/data/uri.h"
 
 /* In order of precedence. */
 enum part_kind {

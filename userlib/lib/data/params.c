@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "message.h"
-#include "values.h"
+#include "lib/base/error.h"
+#include "lib/data/values.h"
 
 int provlink_params_new(struct provlink_params **params)
 {

@@ -6,8 +6,8 @@
 
 #include <linux/provlink.h>
 
-#include "message.h"
-#include "uri.h"
+#include "lib/base/error.h"
+#include "lib/data/uri.h"
 
 #define NAME_LETTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789._-"
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
-#ifndef LIB_URI_H
-#define LIB_URI_H
+#ifndef PROVLINK_LIB_DATA_URI_H
+#define PROVLINK_LIB_DATA_URI_H
 
 #include <stdbool.h>
 
@@ -33,4 +33,4 @@ int uri_set_authority(struct provlink_uri *uri, const char *authority);
 bool uri_is_dots(const char *segment);
 bool uri_parse_number(const char *segment, int64_t *number);
 
-#endif /* LIB_URI_H */
+#endif /* PROVLINK_LIB_DATA_URI_H */

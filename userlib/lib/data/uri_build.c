@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "message.h"
-#include "uri.h"
+#include "lib/base/error.h"
+#include "lib/data/uri.h"
 
 int provlink_uri_new(const char *authority, struct provlink_uri **uri)
 {

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "message.h"
-#include "values.h"
-#include "wire.h"
+#include "lib/base/error.h"
+#include "lib/data/values.h"
+#include "lib/data/wire.h"
 
 void *array_grow(void *array, size_t count, size_t *capacity, size_t size)
 {

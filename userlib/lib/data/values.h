@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
-#ifndef LIB_VALUES_H
-#define LIB_VALUES_H
+#ifndef PROVLINK_LIB_DATA_VALUES_H
+#define PROVLINK_LIB_DATA_VALUES_H
 
 #include <stdbool.h>
 
@@ -44,4 +44,4 @@ int params_copy(struct provlink_params *to, const struct provlink_params *from);
 void params_clear(struct provlink_params *params);
 const struct provlink_params *params_or_empty(const struct provlink_params *params);
 
-#endif /* LIB_VALUES_H */
+#endif /* PROVLINK_LIB_DATA_VALUES_H */

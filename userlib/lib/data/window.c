@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 #include <stdlib.h>
 
-#include "message.h"
-#include "window.h"
+#include "lib/base/error.h"
+#include "lib/data/window.h"
 
 static int bad_rows(void)
 {

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 /* Reading encoded rows in place, in any order. Each row is checked as it is read. */
-#ifndef LIB_WINDOW_H
-#define LIB_WINDOW_H
+#ifndef PROVLINK_LIB_DATA_WINDOW_H
+#define PROVLINK_LIB_DATA_WINDOW_H
 
-#include "wire.h"
+#include "lib/data/wire.h"
 
 /* Every so many rows, the offset is remembered. */
 #define WINDOW_STRIDE	64
@@ -25,4 +25,4 @@ void window_close(struct window *window);
 /* @index is below the count, and @cells has room for the columns. */
 int window_read(struct window *window, uint64_t index, struct provlink_value *cells);
 
-#endif /* LIB_WINDOW_H */
+#endif /* PROVLINK_LIB_DATA_WINDOW_H */

@@ -3,8 +3,8 @@
 
 #include <provlink/call.h>
 
-#include "message.h"
-#include "wire.h"
+#include "lib/base/error.h"
+#include "lib/data/wire.h"
 
 /* A message can describe far more memory than it takes up. */
 #define DECODE_BUDGET	(512 << 20)

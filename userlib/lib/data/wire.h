@@ -4,13 +4,13 @@
  * A writer or reader keeps its first error and then does nothing, so that it
  * need be checked only once, at the end.
  */
-#ifndef LIB_WIRE_H
-#define LIB_WIRE_H
+#ifndef PROVLINK_LIB_DATA_WIRE_H
+#define PROVLINK_LIB_DATA_WIRE_H
 
 #include <endian.h>
 #include <string.h>
 
-#include "values.h"
+#include "lib/data/values.h"
 
 /* A type and a number; also more than a text takes beside its bytes. */
 #define WIRE_CELL_SIZE	9
@@ -134,4 +134,4 @@ static inline const char *wire_decode(const char *at, const char *end, struct pr
 	return type == PROVLINK_NULL ? at + 1 : NULL;
 }
 
-#endif /* LIB_WIRE_H */
+#endif /* PROVLINK_LIB_DATA_WIRE_H */

@@ -2,9 +2,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "device.h"
-#include "install.h"
-#include "provider.h"
+#include "lib/base/device.h"
+#include "lib/host/install.h"
+#include "lib/host/provider.h"
 
 #define AUTHORITY_CHARACTERS \
 	"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._-"

@@ -3,12 +3,12 @@
  * Registered code: providers that are set up when somebody needs them. These need
  * the lock, and drop it while a provider is being set up.
  */
-#ifndef LIB_INSTALL_H
-#define LIB_INSTALL_H
+#ifndef PROVLINK_LIB_HOST_INSTALL_H
+#define PROVLINK_LIB_HOST_INSTALL_H
 
 #include <provlink/provider.h>
 
-#include "link.h"
+#include "lib/base/handle.h"
 
 struct registration *registration_find(const struct provlink *link,
 				       const struct provlink_name *name);
@@ -31,4 +31,4 @@ void registrations_install(struct provlink *link, const char *authorities, uint6
 
 void registrations_destroy(struct provlink *link);
 
-#endif /* LIB_INSTALL_H */
+#endif /* PROVLINK_LIB_HOST_INSTALL_H */

@@ -2,7 +2,7 @@
 /* The thread pool. It keeps one thread idle, so that a call never waits for a handler. */
 #include <signal.h>
 
-#include "host.h"
+#include "lib/host/server.h"
 
 static void *run_thread(void *link);
 

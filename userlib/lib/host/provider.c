@@ -2,10 +2,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cache.h"
-#include "device.h"
-#include "protocol.h"
-#include "provider.h"
+#include "lib/base/device.h"
+#include "lib/base/protocol.h"
+#include "lib/client/cache.h"
+#include "lib/host/provider.h"
 
 #define INFO_FLAGS	(PROVLINK_PROVIDER_EXPORTED | PROVLINK_PROVIDER_FOLD_CASE)
 

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: MIT */
 /* The providers whose code runs in this process. */
-#ifndef LIB_PROVIDER_H
-#define LIB_PROVIDER_H
+#ifndef PROVLINK_LIB_HOST_PROVIDER_H
+#define PROVLINK_LIB_HOST_PROVIDER_H
 
 #include <provlink/provider.h>
 
-#include "link.h"
+#include "lib/base/handle.h"
 
 struct provlink_provider {
 	struct table_node published;	/* the key is the driver's id, or 0 if there is none */
@@ -60,4 +60,4 @@ static inline struct provlink_provider *provider_find(const struct provlink *lin
 	return owner_of(table_find(&link->published, id), struct provlink_provider, published);
 }
 
-#endif /* LIB_PROVIDER_H */
+#endif /* PROVLINK_LIB_HOST_PROVIDER_H */

@@ -2,9 +2,9 @@
 /* What a host asks of the driver for its providers, and the same by name. */
 #include <provlink/control.h>
 
-#include "device.h"
-#include "host.h"
-#include "provider.h"
+#include "lib/base/device.h"
+#include "lib/host/provider.h"
+#include "lib/host/server.h"
 
 static uint32_t publication_flags(const struct provlink_provider_info *info)
 {

@@ -4,9 +4,9 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "protocol.h"
-#include "provider.h"
-#include "request.h"
+#include "lib/base/protocol.h"
+#include "lib/host/provider.h"
+#include "lib/host/request.h"
 
 void request_init(struct provlink_request *request)
 {

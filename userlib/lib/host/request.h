@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: MIT */
 /* A request that is being served, from the driver or from this process, and its reply. */
-#ifndef LIB_REQUEST_H
-#define LIB_REQUEST_H
+#ifndef PROVLINK_LIB_HOST_REQUEST_H
+#define PROVLINK_LIB_HOST_REQUEST_H
 
 #include <provlink/request.h>
 
-#include "payload.h"
+#include "lib/base/payload.h"
 
 struct provlink_request {
 	struct provlink_provider *provider;
@@ -50,4 +50,4 @@ int request_run_local(struct provlink_provider *provider, uint64_t client,
 		      const struct provlink_message *message, bool content,
 		      const struct provlink_call_options *options, struct received *reply);
 
-#endif /* LIB_REQUEST_H */
+#endif /* PROVLINK_LIB_HOST_REQUEST_H */

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: MIT
 #include <string.h>
 
-#include "buffer.h"
-#include "event.h"
-#include "host.h"
-#include "install.h"
-#include "provider.h"
+#include "lib/base/buffer.h"
+#include "lib/base/event.h"
+#include "lib/host/install.h"
+#include "lib/host/provider.h"
+#include "lib/host/server.h"
 
 void host_read_events(struct provlink *link)
 {

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: MIT */
 /* One thread's share of a host's work: calls and host events. */
-#ifndef LIB_HOST_H
-#define LIB_HOST_H
+#ifndef PROVLINK_LIB_HOST_SERVER_H
+#define PROVLINK_LIB_HOST_SERVER_H
 
-#include "link.h"
-#include "request.h"
+#include "lib/base/handle.h"
+#include "lib/host/request.h"
 
 struct server {
 	struct provlink *link;
@@ -26,4 +26,4 @@ void server_work(struct server *server);
 
 void host_read_events(struct provlink *link);
 
-#endif /* LIB_HOST_H */
+#endif /* PROVLINK_LIB_HOST_SERVER_H */

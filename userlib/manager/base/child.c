@@ -12,7 +12,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "child.h"
+#include "manager/base/child.h"
 
 #define OOM_SCORE	"/proc/self/oom_score_adj"
 #define CHANNEL		(STDERR_FILENO + 1)

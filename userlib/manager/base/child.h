@@ -6,13 +6,13 @@
  *
  * Each page that the child touches is a fault, so the manager prepares all it can.
  */
-#ifndef PROVLINKD_CHILD_H
-#define PROVLINKD_CHILD_H
+#ifndef PROVLINK_MANAGER_BASE_CHILD_H
+#define PROVLINK_MANAGER_BASE_CHILD_H
 
 #include <stdbool.h>
 #include <sys/resource.h>
 
-#include "identity.h"
+#include "manager/base/identity.h"
 
 /* What the manager was started with, where a host does not get what it has now. */
 struct inheritance {
@@ -50,4 +50,4 @@ int child_prepare_parent(struct inheritance *inheritance);
 /* Returns the child's pid, or a negative errno. */
 pid_t child_start(const struct child_plan *plan);
 
-#endif /* PROVLINKD_CHILD_H */
+#endif /* PROVLINK_MANAGER_BASE_CHILD_H */

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "identity.h"
+#include "manager/base/identity.h"
 #include "manifest/manifest.h"
 
 static int add_variable(struct identity *identity, const char *prefix, const char *value)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Whom a host runs as, by the user database at the time of its launch. */
-#ifndef PROVLINKD_IDENTITY_H
-#define PROVLINKD_IDENTITY_H
+#ifndef PROVLINK_MANAGER_BASE_IDENTITY_H
+#define PROVLINK_MANAGER_BASE_IDENTITY_H
 
 #include <sys/types.h>
 
@@ -19,4 +19,4 @@ struct identity {
 int identity_look_up(struct identity *identity, uid_t uid, const char *name);
 void identity_clear(struct identity *identity);
 
-#endif /* PROVLINKD_IDENTITY_H */
+#endif /* PROVLINK_MANAGER_BASE_IDENTITY_H */

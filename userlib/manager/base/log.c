@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "common/text.h"
-#include "log.h"
+#include "manager/base/log.h"
 
 void log_init(void)
 {

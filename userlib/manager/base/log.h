@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* The log: standard error, one write for each line, with all text escaped. */
-#ifndef PROVLINKD_LOG_H
-#define PROVLINKD_LOG_H
+#ifndef PROVLINK_MANAGER_BASE_LOG_H
+#define PROVLINK_MANAGER_BASE_LOG_H
 
 #include <stddef.h>
 
@@ -16,4 +16,4 @@ void log_line(const char *format, ...);
 /* Logs "cannot WHAT: CAUSE" if @result is a negative errno, and returns @result. */
 int log_failure(int result, const char *what);
 
-#endif /* PROVLINKD_LOG_H */
+#endif /* PROVLINK_MANAGER_BASE_LOG_H */

@@ -5,8 +5,8 @@
 #include <sys/pidfd.h>
 #include <sys/wait.h>
 
-#include "host.h"
-#include "log.h"
+#include "manager/base/log.h"
+#include "manager/host/host.h"
 
 /* It stays unreaped until the review, so that the driver can still say how it ended. */
 static int on_gone(struct sd_event_source *source, int fd __always_unused,

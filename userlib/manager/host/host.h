@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 /* A process that this manager or an earlier one started, until it is gone. */
-#ifndef PROVLINKD_HOST_H
-#define PROVLINKD_HOST_H
+#ifndef PROVLINK_MANAGER_HOST_HOST_H
+#define PROVLINK_MANAGER_HOST_HOST_H
 
-#include "manager.h"
+#include "manager/state/manager.h"
 
 struct host {
 	LIST_ENTRY(host) link;
@@ -58,4 +58,4 @@ void host_end(struct host *host, const char *why);
 /* Kills it when its time is up, and frees it when nothing of it is left. */
 void host_settle(struct host *host, uint64_t now);
 
-#endif /* PROVLINKD_HOST_H */
+#endif /* PROVLINK_MANAGER_HOST_HOST_H */

@@ -8,8 +8,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "log.h"
-#include "relay.h"
+#include "manager/base/log.h"
+#include "manager/host/relay.h"
 
 #define SOURCE_MAX	(MANIFEST_MAX_NAME + sizeof("[2147483647]"))
 

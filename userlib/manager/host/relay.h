@@ -5,10 +5,10 @@
  * blocks nor gets SIGPIPE when the manager is gone. Nor does a host, which may be
  * any user's, get a descriptor for the manager's terminal or log file.
  */
-#ifndef PROVLINKD_RELAY_H
-#define PROVLINKD_RELAY_H
+#ifndef PROVLINK_MANAGER_HOST_RELAY_H
+#define PROVLINK_MANAGER_HOST_RELAY_H
 
-#include "manager.h"
+#include "manager/state/manager.h"
 
 /* Starts a relay, and another whenever it dies. */
 int relay_start(struct manager *manager);
@@ -19,4 +19,4 @@ int relay_open_pipe(uid_t uid, int ends[2]);
 /* Gives the relay a copy of the first. */
 int relay_attach(const struct manager *manager, int fd, const char *name, pid_t pid);
 
-#endif /* PROVLINKD_RELAY_H */
+#endif /* PROVLINK_MANAGER_HOST_RELAY_H */

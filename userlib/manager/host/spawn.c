@@ -6,8 +6,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "relay.h"
-#include "spawn.h"
+#include "manager/host/relay.h"
+#include "manager/host/spawn.h"
 
 static void fail_launches(const struct host *host, const struct child_failure *failure)
 {

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "declare.h"
+#include "manager/policy/declare.h"
 
 /* Whatever a manifest can say, the driver takes. */
 static_assert(MANIFEST_MAX_AUTHORITIES <= PROVLINK_AUTHORITIES_MAX, "authorities");

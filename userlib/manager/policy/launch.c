@@ -2,8 +2,8 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "launch.h"
-#include "spawn.h"
+#include "manager/host/spawn.h"
+#include "manager/policy/launch.h"
 
 /* How long to wait for a predecessor that only gave up its handle, and may live on. */
 #define PREDECESSOR_PATIENCE	(1000 * USEC_PER_MSEC)

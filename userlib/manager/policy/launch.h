@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 /* Launches that the driver has offered, until they have a host. */
-#ifndef PROVLINKD_LAUNCH_H
-#define PROVLINKD_LAUNCH_H
+#ifndef PROVLINK_MANAGER_POLICY_LAUNCH_H
+#define PROVLINK_MANAGER_POLICY_LAUNCH_H
 
-#include "manager.h"
+#include "manager/state/manager.h"
 
 void launch_offer(struct manager *manager, const struct provlink_event *event);
 
@@ -11,4 +11,4 @@ void launch_offer(struct manager *manager, const struct provlink_event *event);
 void launches_advance(struct manager *manager);
 void launches_free(struct manager *manager);
 
-#endif /* PROVLINKD_LAUNCH_H */
+#endif /* PROVLINK_MANAGER_POLICY_LAUNCH_H */

@@ -4,8 +4,8 @@
 #include <sys/param.h>
 #include <unistd.h>
 
-#include "log.h"
-#include "oom.h"
+#include "manager/base/log.h"
+#include "manager/policy/oom.h"
 
 void oom_adopt(struct host *host, const struct provlink_host_entry *entry)
 {

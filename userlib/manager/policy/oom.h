@@ -3,12 +3,12 @@
  * Lending a host the OOM score of its most important client. While a score is
  * lowered, the host's cookie holds its own, for a restarted manager to restore.
  */
-#ifndef PROVLINKD_OOM_H
-#define PROVLINKD_OOM_H
+#ifndef PROVLINK_MANAGER_POLICY_OOM_H
+#define PROVLINK_MANAGER_POLICY_OOM_H
 
-#include "host.h"
+#include "manager/host/host.h"
 
 void oom_adopt(struct host *host, const struct provlink_host_entry *entry);
 void oom_review(struct manager *manager, const struct provlink_snapshot *snapshot, uint64_t now);
 
-#endif /* PROVLINKD_OOM_H */
+#endif /* PROVLINK_MANAGER_POLICY_OOM_H */

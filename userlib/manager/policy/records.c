@@ -2,8 +2,8 @@
 #include <errno.h>
 #include <inttypes.h>
 
-#include "log.h"
-#include "records.h"
+#include "manager/base/log.h"
+#include "manager/policy/records.h"
 
 static void log_record(const struct provlink_record_entry *record)
 {

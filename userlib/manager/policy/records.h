@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: MIT */
 /* Copying the driver's records of launches and of hosts that hang into the log. */
-#ifndef PROVLINKD_RECORDS_H
-#define PROVLINKD_RECORDS_H
+#ifndef PROVLINK_MANAGER_POLICY_RECORDS_H
+#define PROVLINK_MANAGER_POLICY_RECORDS_H
 
-#include "manager.h"
+#include "manager/state/manager.h"
 
 void records_log(struct manager *manager);
 
-#endif /* PROVLINKD_RECORDS_H */
+#endif /* PROVLINK_MANAGER_POLICY_RECORDS_H */

@@ -4,10 +4,10 @@
 #include <string.h>
 
 #include "common/text.h"
-#include "declare.h"
-#include "log.h"
-#include "reload.h"
-#include "saved.h"
+#include "manager/base/log.h"
+#include "manager/policy/declare.h"
+#include "manager/policy/reload.h"
+#include "manager/state/saved.h"
 
 struct reload {
 	struct manager *manager;

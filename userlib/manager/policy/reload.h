@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 /* Making the driver's declarations match the manifests. */
-#ifndef PROVLINKD_RELOAD_H
-#define PROVLINKD_RELOAD_H
+#ifndef PROVLINK_MANAGER_POLICY_RELOAD_H
+#define PROVLINK_MANAGER_POLICY_RELOAD_H
 
-#include "manager.h"
+#include "manager/state/manager.h"
 
 /*
  * Logs each problem, and writes it to @copy unless that is NULL. Returns their
@@ -14,4 +14,4 @@ int reload(struct manager *manager, FILE *copy);
 /* Publishes the provider that "provlink reload" calls. */
 int reload_publish(struct manager *manager, struct provlink_provider **provider);
 
-#endif /* PROVLINKD_RELOAD_H */
+#endif /* PROVLINK_MANAGER_POLICY_RELOAD_H */

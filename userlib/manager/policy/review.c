@@ -2,10 +2,10 @@
 #include <errno.h>
 #include <sys/param.h>
 
-#include "host.h"
-#include "log.h"
-#include "oom.h"
-#include "review.h"
+#include "manager/base/log.h"
+#include "manager/host/host.h"
+#include "manager/policy/oom.h"
+#include "manager/policy/review.h"
 
 struct review {
 	struct manager *manager;

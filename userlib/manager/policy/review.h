@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 /* Looking at the hosts through a snapshot, and ending those that are not needed. */
-#ifndef PROVLINKD_REVIEW_H
-#define PROVLINKD_REVIEW_H
+#ifndef PROVLINK_MANAGER_POLICY_REVIEW_H
+#define PROVLINK_MANAGER_POLICY_REVIEW_H
 
-#include "manager.h"
+#include "manager/state/manager.h"
 
 /* Takes over the hosts that an earlier manager started. */
 int review_adopt(struct manager *manager);
@@ -11,4 +11,4 @@ int review_adopt(struct manager *manager);
 /* Asks for the next review itself, if a host has a deadline. */
 int review_hosts(struct manager *manager);
 
-#endif /* PROVLINKD_REVIEW_H */
+#endif /* PROVLINK_MANAGER_POLICY_REVIEW_H */

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "catalog.h"
+#include "manager/state/catalog.h"
 
 struct catalog_key catalog_key(uint32_t flags, const char *authorities)
 {

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* The manifests in force, found by the names that the driver uses for them. */
-#ifndef PROVLINKD_CATALOG_H
-#define PROVLINKD_CATALOG_H
+#ifndef PROVLINK_MANAGER_STATE_CATALOG_H
+#define PROVLINK_MANAGER_STATE_CATALOG_H
 
 #include <provlink.h>
 
@@ -40,4 +40,4 @@ struct manifest *catalog_find(const struct catalog *catalog, struct catalog_key 
 void catalog_label(const struct manifest *manifest, char label[LABEL_MAX]);
 const char *catalog_label_name(const char *label);
 
-#endif /* PROVLINKD_CATALOG_H */
+#endif /* PROVLINK_MANAGER_STATE_CATALOG_H */

@@ -5,7 +5,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "manager.h"
+#include "manager/state/manager.h"
 
 uint64_t manager_now(void)
 {

@@ -4,15 +4,15 @@
  * deadlines, so nothing here needs to survive a restart. There is one thread.
  * Times are microseconds of CLOCK_MONOTONIC, as sd-event has them.
  */
-#ifndef PROVLINKD_MANAGER_H
-#define PROVLINKD_MANAGER_H
+#ifndef PROVLINK_MANAGER_STATE_MANAGER_H
+#define PROVLINK_MANAGER_STATE_MANAGER_H
 
 #include <provlink.h>
 #include <sys/queue.h>
 #include <systemd/sd-event.h>
 
-#include "catalog.h"
-#include "child.h"
+#include "manager/base/child.h"
+#include "manager/state/catalog.h"
 
 /* For the parameters that a callback's type forces on it. */
 #define __always_unused	__attribute__((unused))
@@ -57,4 +57,4 @@ int watch_input(sd_event *loop, int fd, sd_event_io_handler_t handler, void *dat
 int watch_exit(sd_event *loop, pid_t pid, sd_event_io_handler_t handler, void *data,
 	       sd_event_source **source);
 
-#endif /* PROVLINKD_MANAGER_H */
+#endif /* PROVLINK_MANAGER_STATE_MANAGER_H */

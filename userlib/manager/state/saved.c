@@ -6,8 +6,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "log.h"
-#include "saved.h"
+#include "manager/base/log.h"
+#include "manager/state/saved.h"
 
 static int write_manifests(int fd, const struct manifest_set *set)
 {

@@ -4,8 +4,8 @@
  * commands, so this lets a restarted manager go on with one whose file has been
  * spoilt meanwhile.
  */
-#ifndef PROVLINKD_SAVED_H
-#define PROVLINKD_SAVED_H
+#ifndef PROVLINK_MANAGER_STATE_SAVED_H
+#define PROVLINK_MANAGER_STATE_SAVED_H
 
 #include "manifest/manifest.h"
 
@@ -17,4 +17,4 @@ int saved_write(const struct manifest_set *set);
 struct manifest_set *saved_read(bool (*wanted)(const struct manifest *manifest, void *data),
 				void *data);
 
-#endif /* PROVLINKD_SAVED_H */
+#endif /* PROVLINK_MANAGER_STATE_SAVED_H */

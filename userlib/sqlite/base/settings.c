@@ -8,7 +8,7 @@
 #include <strings.h>
 
 #include "common/text.h"
-#include "settings.h"
+#include "sqlite/base/settings.h"
 
 #define EXIT_USAGE		2
 

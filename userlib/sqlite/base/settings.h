@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* What the command line asks for. */
-#ifndef PROVLINK_SQLITE_SETTINGS_H
-#define PROVLINK_SQLITE_SETTINGS_H
+#ifndef PROVLINK_SQLITE_BASE_SETTINGS_H
+#define PROVLINK_SQLITE_BASE_SETTINGS_H
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -31,4 +31,4 @@ void settings_parse(int argc, char **argv);
 __attribute__((format(printf, 1, 2)))
 void complain(const char *format, ...);
 
-#endif /* PROVLINK_SQLITE_SETTINGS_H */
+#endif /* PROVLINK_SQLITE_BASE_SETTINGS_H */

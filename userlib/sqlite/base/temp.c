@@ -3,8 +3,8 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include "settings.h"
-#include "temp.h"
+#include "sqlite/base/settings.h"
+#include "sqlite/base/temp.h"
 
 /* Lies behind the system's own sqlite3_file, which points at @methods. */
 struct limited_file {

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Temporary files, which must not fill the disk, or the memory behind a tmpfs. */
-#ifndef PROVLINK_SQLITE_TEMP_H
-#define PROVLINK_SQLITE_TEMP_H
+#ifndef PROVLINK_SQLITE_BASE_TEMP_H
+#define PROVLINK_SQLITE_BASE_TEMP_H
 
 #include <sqlite3.h>
 #include <stdio.h>
@@ -12,4 +12,4 @@ int temp_setup(void);
 /* A nameless file where SQLite keeps its own, or NULL with errno set. */
 FILE *temp_open(sqlite3 *db);
 
-#endif /* PROVLINK_SQLITE_TEMP_H */
+#endif /* PROVLINK_SQLITE_BASE_TEMP_H */

@@ -6,8 +6,8 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "budget.h"
-#include "settings.h"
+#include "sqlite/base/settings.h"
+#include "sqlite/db/budget.h"
 
 #define STEPS_PER_CHECK		256
 #define ALLOCATIONS_PER_CHECK	1024

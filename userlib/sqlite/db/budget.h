@@ -4,8 +4,8 @@
  * limit is for the whole process, where one greedy query would fail the others,
  * so allocations are charged to the budget that the thread has entered.
  */
-#ifndef PROVLINK_SQLITE_BUDGET_H
-#define PROVLINK_SQLITE_BUDGET_H
+#ifndef PROVLINK_SQLITE_DB_BUDGET_H
+#define PROVLINK_SQLITE_DB_BUDGET_H
 
 #include <sqlite3.h>
 #include <stdbool.h>
@@ -70,4 +70,4 @@ void budget_cancel_all(void);
 
 int64_t budget_now_ms(void);
 
-#endif /* PROVLINK_SQLITE_BUDGET_H */
+#endif /* PROVLINK_SQLITE_DB_BUDGET_H */

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "session.h"
+#include "sqlite/db/session.h"
 
 /* Columns of PRAGMA table_list and table_xinfo. */
 enum {

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* The tables and views that are served, as one session last saw them. */
-#ifndef PROVLINK_SQLITE_CATALOG_H
-#define PROVLINK_SQLITE_CATALOG_H
+#ifndef PROVLINK_SQLITE_DB_CATALOG_H
+#define PROVLINK_SQLITE_DB_CATALOG_H
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -49,4 +49,4 @@ bool table_has_column(const struct table *table, const char *name);
 /* Returns 1 if @view shows anything of @table, 0 if not, or a negative errno. */
 int catalog_view_reads(struct session *session, struct table *view, const struct table *table);
 
-#endif /* PROVLINK_SQLITE_CATALOG_H */
+#endif /* PROVLINK_SQLITE_DB_CATALOG_H */

@@ -2,8 +2,8 @@
 #include <errno.h>
 #include <string.h>
 
-#include "session.h"
-#include "settings.h"
+#include "sqlite/base/settings.h"
+#include "sqlite/db/session.h"
 
 static const char *const refused_functions[] = {
 	/* These reach the host, or tables other than the one named. */

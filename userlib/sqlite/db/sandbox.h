@@ -4,8 +4,8 @@
  * one. There the authorizer could not tell the client's reads from those of a
  * view, a trigger or a foreign key; here, whatever compiles reaches nothing else.
  */
-#ifndef PROVLINK_SQLITE_SANDBOX_H
-#define PROVLINK_SQLITE_SANDBOX_H
+#ifndef PROVLINK_SQLITE_DB_SANDBOX_H
+#define PROVLINK_SQLITE_DB_SANDBOX_H
 
 #include <sqlite3.h>
 #include <stdbool.h>
@@ -43,4 +43,4 @@ void sandbox_close(struct sandbox *sandbox);
  */
 int sandbox_check(struct session *session, sqlite3_str *sql);
 
-#endif /* PROVLINK_SQLITE_SANDBOX_H */
+#endif /* PROVLINK_SQLITE_DB_SANDBOX_H */

@@ -9,9 +9,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "session.h"
-#include "settings.h"
-#include "temp.h"
+#include "sqlite/base/settings.h"
+#include "sqlite/base/temp.h"
+#include "sqlite/db/session.h"
 
 #define IDLE_MAX	4
 

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: MIT */
 /* A connection to the database. It serves one call or cursor, in one transaction. */
-#ifndef PROVLINK_SQLITE_SESSION_H
-#define PROVLINK_SQLITE_SESSION_H
+#ifndef PROVLINK_SQLITE_DB_SESSION_H
+#define PROVLINK_SQLITE_DB_SESSION_H
 
-#include "budget.h"
-#include "catalog.h"
-#include "sandbox.h"
+#include "sqlite/db/budget.h"
+#include "sqlite/db/catalog.h"
+#include "sqlite/db/sandbox.h"
 
 #define SESSION_MESSAGE_MAX	512
 
@@ -54,4 +54,4 @@ int session_fail_memory(struct session *session);
 /* Hands the message of the error @err, if it is one, to the caller. Returns @err. */
 int session_report(const struct session *session, int err);
 
-#endif /* PROVLINK_SQLITE_SESSION_H */
+#endif /* PROVLINK_SQLITE_DB_SESSION_H */

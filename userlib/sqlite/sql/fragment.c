@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "fragment.h"
+#include "sqlite/sql/fragment.h"
 
 #define LENGTH_MAX	(1 << 20)
 #define SUBQUERIES_MAX	64	/* SQLite compiles them by recursion, on the stack */

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 /* Keeps a piece of a client's SQL inside the clause that it is meant for. */
-#ifndef PROVLINK_SQLITE_FRAGMENT_H
-#define PROVLINK_SQLITE_FRAGMENT_H
+#ifndef PROVLINK_SQLITE_SQL_FRAGMENT_H
+#define PROVLINK_SQLITE_SQL_FRAGMENT_H
 
-#include "session.h"
+#include "sqlite/db/session.h"
 
 enum fragment_kind {
 	FRAGMENT_PROJECTION,
@@ -25,4 +25,4 @@ int fragment_append(struct session *session, struct fragments *fragments, sqlite
 /* Whether @text is NULL or says nothing. */
 bool fragment_is_blank(const char *text);
 
-#endif /* PROVLINK_SQLITE_FRAGMENT_H */
+#endif /* PROVLINK_SQLITE_SQL_FRAGMENT_H */

@@ -3,8 +3,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "fragment.h"
-#include "statement.h"
+#include "sqlite/sql/fragment.h"
+#include "sqlite/sql/statement.h"
 
 /* A statement in the making. The first error sticks, and later steps do nothing. */
 struct builder {

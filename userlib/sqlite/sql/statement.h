@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: MIT */
 /* Turns a verb into one SQL statement that stays within its target. */
-#ifndef PROVLINK_SQLITE_STATEMENT_H
-#define PROVLINK_SQLITE_STATEMENT_H
+#ifndef PROVLINK_SQLITE_SQL_STATEMENT_H
+#define PROVLINK_SQLITE_SQL_STATEMENT_H
 
 #include <provlink.h>
 
-#include "session.h"
+#include "sqlite/db/session.h"
 
 /* What a URI names: a table or view, or one row of a table. */
 struct target {
@@ -29,4 +29,4 @@ int statement_update(struct session *session, const struct target *target,
 int statement_delete(struct session *session, const struct target *target,
 		     const struct provlink_params *params, sqlite3_stmt **stmt);
 
-#endif /* PROVLINK_SQLITE_STATEMENT_H */
+#endif /* PROVLINK_SQLITE_SQL_STATEMENT_H */

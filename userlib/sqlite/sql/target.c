@@ -2,7 +2,7 @@
 #include <errno.h>
 #include <string.h>
 
-#include "target.h"
+#include "sqlite/sql/target.h"
 
 #define TABLE_TYPE	"vnd.android.cursor.dir/vnd.provlink.sqlite"
 #define ROW_TYPE	"vnd.android.cursor.item/vnd.provlink.sqlite"

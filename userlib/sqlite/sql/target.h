@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 /* URIs: content://AUTHORITY/TABLE[/ROWID]. */
-#ifndef PROVLINK_SQLITE_TARGET_H
-#define PROVLINK_SQLITE_TARGET_H
+#ifndef PROVLINK_SQLITE_SQL_TARGET_H
+#define PROVLINK_SQLITE_SQL_TARGET_H
 
-#include "statement.h"
+#include "sqlite/sql/statement.h"
 
 int target_find(struct session *session, const struct provlink_uri *uri, struct target *target);
 
@@ -24,4 +24,4 @@ int serve_canonicalize(void *data, const struct provlink_uri *uri, struct provli
 int serve_get_type(void *data, struct provlink_context *context, const struct provlink_uri *uri,
 		   char **type);
 
-#endif /* PROVLINK_SQLITE_TARGET_H */
+#endif /* PROVLINK_SQLITE_SQL_TARGET_H */

@@ -2,8 +2,8 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "changes.h"
-#include "target.h"
+#include "sqlite/sql/target.h"
+#include "sqlite/verbs/changes.h"
 
 static struct table_changes *entry_for(struct changes *changes, struct table *table)
 {

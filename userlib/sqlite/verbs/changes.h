@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 /* What a transaction has changed, triggers included, for its notices. */
-#ifndef PROVLINK_SQLITE_CHANGES_H
-#define PROVLINK_SQLITE_CHANGES_H
+#ifndef PROVLINK_SQLITE_VERBS_CHANGES_H
+#define PROVLINK_SQLITE_VERBS_CHANGES_H
 
-#include "statement.h"
+#include "sqlite/sql/statement.h"
 
 /* Past this many rows, one notice stands for the table. */
 #define CHANGED_ROWS_MAX	64
@@ -33,4 +33,4 @@ int changes_announce(struct session *session, const struct changes *changes,
 		     const struct provlink_uri *base);
 void changes_clear(struct changes *changes);
 
-#endif /* PROVLINK_SQLITE_CHANGES_H */
+#endif /* PROVLINK_SQLITE_VERBS_CHANGES_H */

@@ -5,9 +5,9 @@
 #include <sys/queue.h>
 #include <time.h>
 
-#include "cursor.h"
-#include "spool.h"
-#include "write.h"
+#include "sqlite/verbs/cursor.h"
+#include "sqlite/verbs/spool.h"
+#include "sqlite/verbs/write.h"
 
 #define USER_LIVE_MAX	4	/* between calls; each can hold the whole memory limit */
 #define IDLE_MS		2000

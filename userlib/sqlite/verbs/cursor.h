@@ -5,8 +5,8 @@
  * a read lock in between. When that keeps a writer waiting, or the client has stopped
  * reading, the cursor is *parked*: its rows go to temporary files, and the lock ends.
  */
-#ifndef PROVLINK_SQLITE_CURSOR_H
-#define PROVLINK_SQLITE_CURSOR_H
+#ifndef PROVLINK_SQLITE_VERBS_CURSOR_H
+#define PROVLINK_SQLITE_VERBS_CURSOR_H
 
 #include <provlink.h>
 
@@ -17,4 +17,4 @@ void cursors_end(void);
 int serve_query(void *data, struct provlink_context *context, const struct provlink_uri *uri,
 		const struct provlink_params *params, struct provlink_rows *rows);
 
-#endif /* PROVLINK_SQLITE_CURSOR_H */
+#endif /* PROVLINK_SQLITE_VERBS_CURSOR_H */

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "scan.h"
-#include "target.h"
+#include "sqlite/sql/target.h"
+#include "sqlite/verbs/scan.h"
 
 static int fail_rows(struct session *session, int err)
 {

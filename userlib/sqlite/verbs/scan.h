@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: MIT */
 /* Reads the rows of a running query. */
-#ifndef PROVLINK_SQLITE_SCAN_H
-#define PROVLINK_SQLITE_SCAN_H
+#ifndef PROVLINK_SQLITE_VERBS_SCAN_H
+#define PROVLINK_SQLITE_VERBS_SCAN_H
 
 #include <provlink.h>
 
-#include "session.h"
+#include "sqlite/db/session.h"
 
 struct scan {
 	struct session *session;
@@ -33,4 +33,4 @@ int scan_next(struct scan *scan);
 /* As a provlink_fill_fn, for a thread that has entered the session. */
 int scan_fill(struct scan *scan, uint64_t position, struct provlink_rows *rows);
 
-#endif /* PROVLINK_SQLITE_SCAN_H */
+#endif /* PROVLINK_SQLITE_VERBS_SCAN_H */

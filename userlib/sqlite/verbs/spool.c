@@ -7,9 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "settings.h"
-#include "spool.h"
-#include "temp.h"
+#include "sqlite/base/settings.h"
+#include "sqlite/base/temp.h"
+#include "sqlite/verbs/spool.h"
 
 #define ROWS_PER_MARK	1024
 

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: MIT */
 /* A stretch of a result, set aside in a temporary file. */
-#ifndef PROVLINK_SQLITE_SPOOL_H
-#define PROVLINK_SQLITE_SPOOL_H
+#ifndef PROVLINK_SQLITE_VERBS_SPOOL_H
+#define PROVLINK_SQLITE_VERBS_SPOOL_H
 
 #include <stdatomic.h>
 #include <stdio.h>
 
-#include "scan.h"
+#include "sqlite/verbs/scan.h"
 
 struct spool {
 	FILE *file;
@@ -34,4 +34,4 @@ int spool_fill(struct spool *spool, struct provlink_context *context, uint64_t p
 /* Drops the rows, and keeps the error. */
 void spool_clear(struct spool *spool);
 
-#endif /* PROVLINK_SQLITE_SPOOL_H */
+#endif /* PROVLINK_SQLITE_VERBS_SPOOL_H */

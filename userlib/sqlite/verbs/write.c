@@ -5,10 +5,10 @@
 #include <errno.h>
 #include <string.h>
 
-#include "changes.h"
-#include "fragment.h"
-#include "target.h"
-#include "write.h"
+#include "sqlite/sql/fragment.h"
+#include "sqlite/sql/target.h"
+#include "sqlite/verbs/changes.h"
+#include "sqlite/verbs/write.h"
 
 /* One insert, update or delete. */
 struct write {

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* The operations that write. Each call is one transaction. */
-#ifndef PROVLINK_SQLITE_WRITE_H
-#define PROVLINK_SQLITE_WRITE_H
+#ifndef PROVLINK_SQLITE_VERBS_WRITE_H
+#define PROVLINK_SQLITE_VERBS_WRITE_H
 
 #include <provlink.h>
 
@@ -17,4 +17,4 @@ int serve_batch(void *data, struct provlink_context *context, struct provlink_ba
 /* The session of the batch that this call is a step of, or NULL. */
 struct session *batch_session(const struct provlink_context *context);
 
-#endif /* PROVLINK_SQLITE_WRITE_H */
+#endif /* PROVLINK_SQLITE_VERBS_WRITE_H */
