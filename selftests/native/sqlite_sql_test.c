@@ -3,8 +3,8 @@
 #include <errno.h>
 
 #include "sqlite/base/settings.h"
-#include "sqlite/sql/target.h"
-#undef ARRAY_SIZE
+#include "sqlite/db/pool.h"
+#include "sqlite/sql/statement.h"
 #include "kselftest_harness.h"
 #include "support.h"
 
@@ -57,11 +57,11 @@ static void begin(void)
 	MUST(!fclose(fopen(file, "w")));
 	settings.file = file;
 	settings.time_limit_ms = TIMEOUT * 1000;
-	MUST(sessions_setup());
+	MUST(pool_setup());
 	MUST(!sqlite3_open(file, &db) && !sqlite3_exec(db, schema, NULL, NULL, NULL));
 	sqlite3_close(db);
-	session = session_take(NULL);
-	MUST(!session_begin(session, true));
+	session = pool_get(NULL);
+	MUST(!pool_begin(session, true));
 }
 
 FIXTURE(sql) {};
@@ -73,8 +73,8 @@ FIXTURE_SETUP(sql)
 
 FIXTURE_TEARDOWN(sql)
 {
-	session_give_back(session);
-	sessions_end();
+	pool_put(session);
+	pool_end();
 }
 
 #define CASE(name) TEST_F_TIMEOUT(sql, name, TIMEOUT)
@@ -337,9 +337,9 @@ CASE(the_memory_limit_stops_a_query_and_is_all_there_for_the_next)
 		EXPECT_EQ(0, QUERY(.column = "length(randomblob(4000000))"));
 		EXPECT_EQ(-ENOMEM, QUERY(.column = "length(randomblob(9000000))"));
 		EXPECT_STREQ("stopped at the provider's --memory-limit of 8 MiB", answer);
-		session_give_back(session);
-		session = session_take(NULL);
-		ASSERT_EQ(0, session_begin(session, false));
+		pool_put(session);
+		session = pool_get(NULL);
+		ASSERT_EQ(0, pool_begin(session, false));
 	}
 	EXPECT_EQ(-ENOMEM, QUERY(.column = ENDLESS "SELECT group_concat(hex(zeroblob(999)))\n"
 					   "FROM (SELECT x FROM c LIMIT 9999))"));

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "sqlite/base/settings.h"
+#include "sqlite/db/pool.h"
 #include "sqlite/sql/target.h"
 #include "sqlite/verbs/cursor.h"
 #include "sqlite/verbs/write.h"
@@ -63,8 +64,8 @@ static void wait_for_the_end(struct provlink_provider *provider, const sigset_t 
 	while (signal < 0 && errno == EINTR);
 
 	if (signal != SIGNAL_RETIRED && provlink_retire(provider, NULL) == -EBUSY)
-		complain("ending although clients still hold %s stably; they will be killed",
-			 settings.authorities);
+		log_error("ending although clients still hold %s stably; they will be killed",
+			  settings.authorities);
 }
 
 static int serve(struct provlink *link, const sigset_t *signals)
@@ -121,12 +122,12 @@ int main(int argc, char **argv)
 	signal(SIGXFSZ, SIG_IGN);
 	signal(SIGPIPE, SIG_IGN);
 	raise_file_limit();
-	if (!sessions_setup())
+	if (!pool_setup())
 		return EXIT_FAILURE;
 	err = run();
-	sessions_end();
+	pool_end();
 	if (err)
-		complain("%s", provlink_describe_error(description, sizeof(description), err,
+		log_error("%s", provlink_describe_error(description, sizeof(description), err,
 						       settings.authorities, NULL));
 	return err ? EXIT_FAILURE : EXIT_SUCCESS;
 }

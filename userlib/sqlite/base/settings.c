@@ -40,7 +40,7 @@ static const char help[] =
 	"\n"
 	"A TIME is in seconds or has a unit, as in 250ms. A SIZE is in bytes, K, M or G.\n";
 
-static void complain_with(const char *format, va_list args)
+static void vlog_error(const char *format, va_list args)
 {
 	char *text = text_vformat(format, args);
 
@@ -48,12 +48,12 @@ static void complain_with(const char *format, va_list args)
 	free(text);
 }
 
-void complain(const char *format, ...)
+void log_error(const char *format, ...)
 {
 	va_list args;
 
 	va_start(args, format);
-	complain_with(format, args);
+	vlog_error(format, args);
 	va_end(args);
 }
 
@@ -63,7 +63,7 @@ static void wrong_usage(const char *format, ...)
 	va_list args;
 
 	va_start(args, format);
-	complain_with(format, args);
+	vlog_error(format, args);
 	va_end(args);
 	fputs("Try 'provlink-sqlite --help'.\n", stderr);
 	exit(EXIT_USAGE);

@@ -6,8 +6,6 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
-
 struct settings {
 	const char *authorities;
 	const char *file;
@@ -29,6 +27,6 @@ void settings_parse(int argc, char **argv);
 
 /* Prints one line on standard error, escaped so that any text may go in. */
 __attribute__((format(printf, 1, 2)))
-void complain(const char *format, ...);
+void log_error(const char *format, ...);
 
 #endif /* PROVLINK_SQLITE_BASE_SETTINGS_H */

@@ -6,6 +6,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "common/clock.h"
 #include "sqlite/base/settings.h"
 #include "sqlite/db/budget.h"
 
@@ -23,10 +24,7 @@ static LIST_HEAD(, budget) long_calls;
 
 int64_t budget_now_ms(void)
 {
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
-	return now.tv_sec * 1000LL + now.tv_nsec / 1000000;
+	return clock_ns(CLOCK_MONOTONIC_COARSE) / NSEC_PER_MSEC;
 }
 
 static bool is_cancelled(struct budget *budget)
@@ -211,7 +209,7 @@ void budget_leave(void)
 	entered = NULL;
 }
 
-void budget_lift(struct budget *budget)
+void budget_stop_enforcing(struct budget *budget)
 {
 	budget->enforced = false;
 }

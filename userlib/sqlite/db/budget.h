@@ -60,7 +60,7 @@ void budget_leave(void);
 bool budget_is_spent(struct budget *budget);
 
 /* Lets what follows run to its end: a commit must not fail after it took effect. */
-void budget_lift(struct budget *budget);
+void budget_stop_enforcing(struct budget *budget);
 
 /* Notes that the statement can get hold of a value of this size. */
 void budget_note_value(struct budget *budget, size_t size);

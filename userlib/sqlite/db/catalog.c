@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: MIT
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "sqlite/db/session.h"
+#include "sqlite/db/catalog.h"
 
 /* Columns of PRAGMA table_list and table_xinfo. */
 enum {
@@ -70,26 +69,6 @@ static int compare_tables(const void *a, const void *b)
 	return sqlite3_stricmp(((const struct table *)a)->name, ((const struct table *)b)->name);
 }
 
-int catalog_refresh(struct session *session)
-{
-	struct catalog *catalog = &session->catalog;
-	int version = 0;
-	int err = read_pragma(session, "PRAGMA main.schema_version", NULL, take_version, &version);
-
-	if (err || (catalog->loaded && catalog->version == version))
-		return err;
-
-	catalog_clear(catalog);
-	err = read_pragma(session, "PRAGMA main.table_list", NULL, take_table, catalog);
-	if (err)
-		return err;
-	if (catalog->nr_tables)
-		qsort(catalog->tables, catalog->nr_tables, sizeof(struct table), compare_tables);
-	catalog->version = version;
-	catalog->loaded = true;
-	return 0;
-}
-
 static void forget_columns(struct table *table)
 {
 	if (!table->columns)
@@ -100,7 +79,7 @@ static void forget_columns(struct table *table)
 	table->columns = NULL;
 }
 
-void catalog_clear(struct catalog *catalog)
+static void forget_tables(struct catalog *catalog)
 {
 	for (size_t i = 0; i < catalog->nr_tables; i++) {
 		forget_columns(&catalog->tables[i]);
@@ -109,6 +88,37 @@ void catalog_clear(struct catalog *catalog)
 	}
 	free(catalog->tables);
 	*catalog = (struct catalog){};
+}
+
+void catalog_free(struct session *session)
+{
+	if (session->catalog)
+		forget_tables(session->catalog);
+	free(session->catalog);
+	session->catalog = NULL;
+}
+
+int catalog_refresh(struct session *session)
+{
+	struct catalog *catalog = session->catalog ?: calloc(1, sizeof(*catalog));
+	int version = 0, err;
+
+	if (!catalog)
+		return session_fail_memory(session);
+	session->catalog = catalog;
+	err = read_pragma(session, "PRAGMA main.schema_version", NULL, take_version, &version);
+	if (err || (catalog->loaded && catalog->version == version))
+		return err;
+
+	forget_tables(catalog);
+	err = read_pragma(session, "PRAGMA main.table_list", NULL, take_table, catalog);
+	if (err)
+		return err;
+	if (catalog->nr_tables)
+		qsort(catalog->tables, catalog->nr_tables, sizeof(struct table), compare_tables);
+	catalog->version = version;
+	catalog->loaded = true;
+	return 0;
 }
 
 struct table *catalog_find(const struct catalog *catalog, const char *name)
@@ -159,59 +169,4 @@ int catalog_describe(struct session *session, struct table *table)
 		table->rowid = *name;
 	}
 	return 0;
-}
-
-struct source_search {
-	const struct catalog *catalog;
-	bool *sources;
-};
-
-static int note_source(void *data, int action, const char *name, const char *column,
-		       const char *schema, const char *view)
-{
-	const struct source_search *search = data;
-	const struct table *table = action == SQLITE_READ ? catalog_find(search->catalog, name) :
-							    NULL;
-
-	(void)column;
-	(void)schema;
-	(void)view;
-	if (table)
-		search->sources[table - search->catalog->tables] = true;
-	return SQLITE_OK;
-}
-
-static int find_sources(struct session *session, struct table *view)
-{
-	struct source_search search = {
-		.catalog = &session->catalog,
-		.sources = calloc(session->catalog.nr_tables, sizeof(bool)),
-	};
-	sqlite3_stmt *stmt;
-	sqlite3_str *sql;
-	int err;
-
-	if (!search.sources)
-		return session_fail_memory(session);
-	sql = sqlite3_str_new(session->db);
-	sqlite3_str_appendf(sql, "SELECT * FROM \"%w\"", view->name);
-	sqlite3_set_authorizer(session->db, note_source, &search);
-	err = session_prepare(session, sql, &stmt);
-	sqlite3_set_authorizer(session->db, NULL, NULL);
-	sqlite3_finalize(stmt);
-
-	/* A view that does not compile is no reason to fail a write. */
-	if (err && err != -EINVAL) {
-		free(search.sources);
-		return err;
-	}
-	view->sources = search.sources;
-	return 0;
-}
-
-int catalog_view_reads(struct session *session, struct table *view, const struct table *table)
-{
-	int err = view->sources ? 0 : find_sources(session, view);
-
-	return !view->sources ? err : view->sources[table - session->catalog.tables];
 }

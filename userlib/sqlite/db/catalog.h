@@ -6,7 +6,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-struct session;
+#include "sqlite/db/session.h"
 
 enum table_kind {
 	TABLE_ORDINARY,
@@ -22,7 +22,7 @@ struct table {
 	char **columns;
 	size_t nr_columns;
 	const char *rowid;	/* a name for the row id that no column hides, or NULL */
-	/* For a view, once catalog_view_reads() has run: a flag for each table. */
+	/* For a view, once view_reads_table() has run: a flag for each table. */
 	bool *sources;
 };
 
@@ -38,15 +38,14 @@ extern const char *const rowid_names[];
 
 /* At the start of a transaction: rereads the schema, if that has changed. */
 int catalog_refresh(struct session *session);
-void catalog_clear(struct catalog *catalog);
+
+/* Frees the session's catalog, before its connection closes. */
+void catalog_free(struct session *session);
 
 /* SQLite's own tables, and those behind a virtual table, are not found. */
 struct table *catalog_find(const struct catalog *catalog, const char *name);
 
 int catalog_describe(struct session *session, struct table *table);
 bool table_has_column(const struct table *table, const char *name);
-
-/* Returns 1 if @view shows anything of @table, 0 if not, or a negative errno. */
-int catalog_view_reads(struct session *session, struct table *view, const struct table *table);
 
 #endif /* PROVLINK_SQLITE_DB_CATALOG_H */

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: MIT
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 
-#include "sqlite/base/settings.h"
-#include "sqlite/db/session.h"
+#include "common/array.h"
+#include "sqlite/db/sandbox.h"
 
 static const char *const refused_functions[] = {
 	/* These reach the host, or tables other than the one named. */
@@ -85,13 +86,21 @@ static void run_guarded(sqlite3_context *call, int argc, sqlite3_value **argv)
 	}
 }
 
-int sandbox_open(struct sandbox *sandbox, sqlite3 *real, struct budget *budget)
+int sandbox_open(struct session *session)
 {
-	int rc = sqlite3_open_v2(":memory:", &sandbox->db,
-				 SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL);
+	struct sandbox *sandbox = calloc(1, sizeof(*sandbox));
+	sqlite3 *real = session->db;
+	int rc;
 
+	if (!sandbox)
+		return SQLITE_NOMEM;
+	session->sandbox = sandbox;
+	budget_attach(&session->budget, real);
+	rc = sqlite3_db_config(real, SQLITE_DBCONFIG_DEFENSIVE, 1, NULL);
+	rc = rc ?: sqlite3_open_v2(":memory:", &sandbox->db,
+				   SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL);
 	rc = rc ?: sqlite3_set_authorizer(sandbox->db, authorize, sandbox);
-	sandbox->budget = budget;
+	sandbox->budget = &session->budget;
 	for (size_t i = 0; i < SANDBOX_GUARDS && !rc; i++) {
 		struct guard *guard = &sandbox->guards[i];
 
@@ -104,17 +113,22 @@ int sandbox_open(struct sandbox *sandbox, sqlite3 *real, struct budget *budget)
 	return rc;
 }
 
-void sandbox_close(struct sandbox *sandbox)
+void sandbox_close(struct session *session)
 {
+	struct sandbox *sandbox = session->sandbox;
+
+	if (!sandbox)
+		return;
 	for (size_t i = 0; i < SANDBOX_GUARDS; i++)
 		sqlite3_finalize(sandbox->guards[i].stmt);
 	sqlite3_close(sandbox->db);
-	*sandbox = (struct sandbox){};
+	free(sandbox);
+	session->sandbox = NULL;
 }
 
 int sandbox_check(struct session *session, sqlite3_str *sql)
 {
-	struct sandbox *sandbox = &session->sandbox;
+	struct sandbox *sandbox = session->sandbox;
 	int rc = sqlite3_str_errcode(sql), nr_parameters;
 	sqlite3_stmt *stmt = NULL;
 

@@ -7,14 +7,9 @@
 #ifndef PROVLINK_SQLITE_DB_SANDBOX_H
 #define PROVLINK_SQLITE_DB_SANDBOX_H
 
-#include <sqlite3.h>
-#include <stdbool.h>
+#include "sqlite/db/session.h"
 
 #define SANDBOX_GUARDS	5
-
-struct budget;
-struct sandbox;
-struct session;
 
 /* A function that can take quadratic time. Once its sizes pass, the sandbox runs it. */
 struct guard {
@@ -33,9 +28,14 @@ struct sandbox {
 	bool saw_function;
 };
 
-/* Also puts the guards in place in @real. Returns an SQLite result code. */
-int sandbox_open(struct sandbox *sandbox, sqlite3 *real, struct budget *budget);
-void sandbox_close(struct sandbox *sandbox);
+/*
+ * Makes the session's new connection safe for clients' SQL. It must not read the file.
+ * Returns an SQLite result code. Call sandbox_close() after a failure too.
+ */
+int sandbox_open(struct session *session);
+
+/* Frees what sandbox_open() made, before the session's connection closes. */
+void sandbox_close(struct session *session);
 
 /*
  * Compiles @sql, and frees it. Returns the number of its parameters, or a negative

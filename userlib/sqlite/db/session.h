@@ -4,35 +4,26 @@
 #define PROVLINK_SQLITE_DB_SESSION_H
 
 #include "sqlite/db/budget.h"
-#include "sqlite/db/catalog.h"
-#include "sqlite/db/sandbox.h"
 
 #define SESSION_MESSAGE_MAX	512
+
+struct catalog;
+struct sandbox;
 
 struct session {
 	sqlite3 *db;
 	struct budget budget;
-	struct catalog catalog;
-	struct sandbox sandbox;
+	struct catalog *catalog;	/* NULL until the first transaction */
+	struct sandbox *sandbox;
 	struct session *next_idle;
 	char message[SESSION_MESSAGE_MAX];	/* explains the last error */
 };
-
-/* Sets SQLite up and checks the file. Returns false, having said why. */
-bool sessions_setup(void);
-void sessions_end(void);
-
-/* Returns a session that this thread has entered, or NULL without memory. */
-struct session *session_take(struct provlink_context *context);
-
-/* Rolls back what was not committed, and leaves the session. */
-void session_give_back(struct session *session);
 
 /*
  * Functions that take a session return 0 or a negative errno, and explain the
  * error in its message.
  */
-int session_begin(struct session *session, bool writing);
+int session_execute(struct session *session, const char *sql);
 int session_commit(struct session *session);
 
 /* Compiles the text in @sql, and frees that. */

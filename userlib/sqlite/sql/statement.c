@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "sqlite/db/sandbox.h"
 #include "sqlite/sql/fragment.h"
 #include "sqlite/sql/statement.h"
 
@@ -155,7 +156,7 @@ static void check_params(struct builder *builder)
 	 */
 	builder->fenced = builder->target->table->kind == TABLE_VIEW &&
 			  !fragment_is_blank(provlink_params_where(builder->params)) &&
-			  (trial.fragments.subqueries || builder->session->sandbox.saw_function);
+			  (trial.fragments.subqueries || builder->session->sandbox->saw_function);
 }
 
 static void add_source_and_selection(struct builder *builder)

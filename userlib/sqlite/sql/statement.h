@@ -5,14 +5,7 @@
 
 #include <provlink.h>
 
-#include "sqlite/db/session.h"
-
-/* What a URI names: a table or view, or one row of a table. */
-struct target {
-	struct table *table;
-	bool has_row;
-	int64_t row;
-};
+#include "sqlite/sql/target.h"
 
 /*
  * Each leaves a statement that is ready to step, or NULL on an error. A query keeps

@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <string.h>
 
+#include "sqlite/db/pool.h"
 #include "sqlite/sql/target.h"
 
 #define TABLE_TYPE	"vnd.android.cursor.dir/vnd.provlink.sqlite"
@@ -16,7 +17,7 @@ int target_find(struct session *session, const struct provlink_uri *uri, struct 
 	*target = (struct target){ .has_row = depth == 2 };
 	if (depth < 1 || depth > 2)
 		return session_fail(session, -EINVAL, "the path must be /TABLE or /TABLE/ROWID");
-	target->table = catalog_find(&session->catalog, name);
+	target->table = catalog_find(session->catalog, name);
 	if (!target->table)
 		return session_fail(session, -ENOENT, "no such table or view: %s", name);
 	err = catalog_describe(session, target->table);
@@ -114,19 +115,19 @@ int serve_canonicalize(void *data, const struct provlink_uri *uri, struct provli
 int serve_get_type(void *data, struct provlink_context *context, const struct provlink_uri *uri,
 		   char **type)
 {
-	struct session *session = session_take(context);
+	struct session *session = pool_get(context);
 	struct target target;
 	int err;
 
 	(void)data;
 	if (!session)
 		return -ENOMEM;
-	err = session_begin(session, false) ?: target_find(session, uri, &target);
+	err = pool_begin(session, false) ?: target_find(session, uri, &target);
 	if (!err) {
 		*type = strdup(target.has_row ? ROW_TYPE : TABLE_TYPE);
 		err = *type ? 0 : session_fail_memory(session);
 	}
 	session_report(session, err);
-	session_give_back(session);
+	pool_put(session);
 	return err;
 }

@@ -3,7 +3,16 @@
 #ifndef PROVLINK_SQLITE_SQL_TARGET_H
 #define PROVLINK_SQLITE_SQL_TARGET_H
 
-#include "sqlite/sql/statement.h"
+#include <provlink.h>
+
+#include "sqlite/db/catalog.h"
+
+/* What a URI names: a table or view, or one row of a table. */
+struct target {
+	struct table *table;
+	bool has_row;
+	int64_t row;
+};
 
 int target_find(struct session *session, const struct provlink_uri *uri, struct target *target);
 

@@ -2,8 +2,8 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "sqlite/sql/target.h"
 #include "sqlite/verbs/changes.h"
+#include "sqlite/verbs/views.h"
 
 static struct table_changes *entry_for(struct changes *changes, struct table *table)
 {
@@ -81,7 +81,7 @@ static int announce_view(struct session *session, const struct provlink_uri *bas
 
 	for (const struct table_changes *entry = changes->tables; entry; entry = entry->next) {
 		int reads = entry->table == view ? 1 :
-			    catalog_view_reads(session, view, entry->table);
+			    view_reads_table(session, view, entry->table);
 
 		if (reads < 0)
 			return reads;
@@ -91,10 +91,10 @@ static int announce_view(struct session *session, const struct provlink_uri *bas
 	return change ? announce(session, base, (struct target){ .table = view }, change) : 0;
 }
 
-int changes_announce(struct session *session, const struct changes *changes,
-		     const struct provlink_uri *base)
+int changes_notify(struct session *session, const struct changes *changes,
+		   const struct provlink_uri *base)
 {
-	const struct catalog *catalog = &session->catalog;
+	const struct catalog *catalog = session->catalog;
 	int err = changes->out_of_memory ? session_fail_memory(session) : 0;
 
 	for (struct table_changes *entry = changes->tables; entry && !err; entry = entry->next)

@@ -3,7 +3,7 @@
 #ifndef PROVLINK_SQLITE_VERBS_CHANGES_H
 #define PROVLINK_SQLITE_VERBS_CHANGES_H
 
-#include "sqlite/sql/statement.h"
+#include "sqlite/sql/target.h"
 
 /* Past this many rows, one notice stands for the table. */
 #define CHANGED_ROWS_MAX	64
@@ -29,8 +29,8 @@ struct changes {
 void changes_add(struct changes *changes, const struct target *target, unsigned int change);
 
 /* Queues the notices, which go out if the call succeeds. @base gives the authority. */
-int changes_announce(struct session *session, const struct changes *changes,
-		     const struct provlink_uri *base);
+int changes_notify(struct session *session, const struct changes *changes,
+		   const struct provlink_uri *base);
 void changes_clear(struct changes *changes);
 
 #endif /* PROVLINK_SQLITE_VERBS_CHANGES_H */

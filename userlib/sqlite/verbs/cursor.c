@@ -5,6 +5,7 @@
 #include <sys/queue.h>
 #include <time.h>
 
+#include "sqlite/db/pool.h"
 #include "sqlite/verbs/cursor.h"
 #include "sqlite/verbs/spool.h"
 #include "sqlite/verbs/write.h"
@@ -98,7 +99,7 @@ static void end_scan(struct cursor *cursor)
 	LIST_REMOVE(cursor, node);
 	pthread_mutex_unlock(&lock);
 	scan_free(scan);
-	session_give_back(session);
+	pool_put(session);
 }
 
 /* The tail comes first: it matters more, and continues the very same run of the query. */
@@ -298,17 +299,17 @@ int serve_query(void *data, struct provlink_context *context, const struct provl
 	(void)data;
 	if (session)
 		return serve_assertion(session, uri, params, rows);
-	session = session_take(context);
+	session = pool_get(context);
 	if (!session)
 		return -ENOMEM;
-	err = session_begin(session, false);
+	err = pool_begin(session, false);
 	err = err ?: scan_open(session, uri, params, rows, &scan);
 	err = err ?: open_cursor(session, scan, rows);
 	if (err) {
 		session_report(session, err);
 		if (scan)
 			scan_free(scan);
-		session_give_back(session);
+		pool_put(session);
 	}
 	return err;
 }

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sqlite/sql/target.h"
+#include "sqlite/sql/statement.h"
 #include "sqlite/verbs/scan.h"
 
 static int fail_rows(struct session *session, int err)

@@ -5,8 +5,9 @@
 #include <errno.h>
 #include <string.h>
 
+#include "sqlite/db/pool.h"
 #include "sqlite/sql/fragment.h"
-#include "sqlite/sql/target.h"
+#include "sqlite/sql/statement.h"
 #include "sqlite/verbs/changes.h"
 #include "sqlite/verbs/write.h"
 
@@ -54,7 +55,7 @@ static void before_change(void *data, sqlite3 *db, int action, const char *schem
 			  const char *name, sqlite3_int64 old_id, sqlite3_int64 new_id)
 {
 	struct transaction *transaction = data;
-	struct table *table = catalog_find(&transaction->session->catalog, name);
+	struct table *table = catalog_find(transaction->session->catalog, name);
 
 	(void)db;
 	(void)schema;
@@ -166,13 +167,13 @@ static int apply(struct transaction *transaction, struct write *write)
 static int transact(struct provlink_context *context, struct write *write,
 		    struct provlink_batch *batch)
 {
-	struct session *session = session_take(context);
+	struct session *session = pool_get(context);
 	struct transaction transaction = { .session = session };
 	int err;
 
 	if (!session)
 		return -ENOMEM;
-	err = session_report(session, session_begin(session, true));
+	err = session_report(session, pool_begin(session, true));
 	if (!err) {
 		sqlite3_preupdate_hook(session->db, before_change, &transaction);
 		provlink_context_set_data(context, &transaction);
@@ -181,12 +182,12 @@ static int transact(struct provlink_context *context, struct write *write,
 		sqlite3_preupdate_hook(session->db, NULL, NULL);
 	}
 	if (!err) {
-		err = changes_announce(session, &transaction.changes, transaction.base);
+		err = changes_notify(session, &transaction.changes, transaction.base);
 		err = session_report(session, err ?: session_commit(session));
 	}
 	changes_clear(&transaction.changes);
 	provlink_uri_free(transaction.base);
-	session_give_back(session);
+	pool_put(session);
 	return err;
 }
 
