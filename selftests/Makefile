@@ -24,7 +24,10 @@ chosen = $(foreach f,$(sort $(wildcard $(addprefix selftests/,$(1)))), \
 runnable = $(patsubst %.c,$(O)/%,$(call chosen,$(1)))
 
 DEBUG_TESTS := $(strip $(call runnable,vm/kunit_test.sh guest/debug/*_test.c guest/debug/*_test.sh))
-GUEST_TESTS := $(filter-out $(DEBUG_TESTS),$(call runnable,guest/*/*_test.c guest/*/*_test.sh))
+# The long tests are left out, unless LONG=1 is given or TESTS names them.
+LEFT_OUT := $(if $(LONG)$(TESTS),,$(call runnable,guest/long/*_test.c guest/long/*_test.sh))
+GUEST_TESTS := $(filter-out $(DEBUG_TESTS) $(LEFT_OUT), \
+	$(call runnable,guest/*/*_test.c guest/*/*_test.sh))
 NATIVE_TESTS := $(strip $(call runnable,native/*_test.c native/*_test.sh fuzz/*_fuzz.c \
 	models/*_test.sh))
 TEST_NAMES := $(call test_name,$(GUEST_TESTS) $(DEBUG_TESTS) $(NATIVE_TESTS))
@@ -142,7 +145,7 @@ GUEST_SUITES := $(foreach kernel,$(filter-out none,$(KERNELS)), \
 	$(if $(call tests_on,$(kernel)),$(kernel)))
 RACE_TEST := $(if $(filter debug,$(KERNELS)),$(filter %/race_test,$(GUEST_TESTS)))
 SUITES := $(strip $(GUEST_SUITES) $(if $(NATIVE_TESTS),native) $(if $(RACE_TEST),4-cpus))
-GUEST_TIMEOUT ?= 1800
+GUEST_TIMEOUT ?= $(if $(LONG),7200,1800)
 run_here = PROVLINK_SOURCE=$(CURDIR) PROVLINK_BUILD=$(O) PATH=$(1):$$PATH \
 	env -u MAKEFLAGS -u MAKELEVEL -u O selftests/scripts/run-test
 
@@ -191,7 +194,14 @@ suite-%:
 	@$(MAKE) module KERNEL=$*
 	@$(call boot_tests,$*) --timeout $(GUEST_TIMEOUT) $(VM_OPTIONS)
 
-.PHONY: check-system record-abi
+.PHONY: check-all check-system record-abi
+
+# Both parts run, whether or not the first one fails.
+check-all:
+	@failed=; \
+	$(MAKE) check LONG=1 || failed="$$failed check"; \
+	$(MAKE) check-system || failed="$$failed check-system"; \
+	[ -z "$$failed" ] || { echo "check-all failed in:$$failed" >&2; exit 1; }
 
 check-system:
 	@selftests/vm/setup build docs deb guest system

@@ -89,7 +89,10 @@ $(INSTALLABLE): $(O)/install/%: $$(PROGRAM_INPUTS)
 $(EXAMPLES): $(O)/%: $(O)/obj/plain/userlib/%.o $(LIBRARY)
 	$(link) $(RUN_IN_PLACE)
 
-.PHONY: user install uninstall
+USER_OBJECTS := $(call objects,plain,$(wildcard userlib/*))
+
+.PHONY: user user-objects install uninstall
+user-objects: $(USER_OBJECTS)
 user: $(LIBRARY) $(O)/lib/libprovlink.a $(PROGRAMS) $(INSTALLABLE) $(EXAMPLES)
 
 # Man pages: Documentation/man/NAME.SECTION.rst
