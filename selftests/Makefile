@@ -126,7 +126,7 @@ export RUN
 .PHONY: vm demo check check-loaded coverage bench soak known-tests
 
 vm: known-tests
-	@selftests/vm/setup build guest test $(filter debug,$(VM_KERNEL))
+	@selftests/vm/setup build guest test $(if $(filter debug kcsan,$(VM_KERNEL)),debug)
 	@+$(call build,$(GUEST_PROGRAMS) $(call tests_on,$(VM_KERNEL)) $(VM_PROGRAMS))
 	@$(MAKE) module KERNEL=$(VM_KERNEL)
 	@$(call boot_all,$(VM_KERNEL)) $(addprefix --program ,$(VM_PROGRAMS)) $(VM_OPTIONS) \
