@@ -89,15 +89,15 @@ static void read_options(struct manager *manager, const char **directories, int 
 	}
 }
 
-/* A missing directory counts as empty, which is a surprise if it was asked for. */
-static void mention_missing(const char *const *directories)
+/* A missing directory counts as empty, which would surprise a user who mistyped its name. */
+static void warn_of_missing_directories(const char *const *directories)
 {
 	for (; *directories; directories++)
 		if (access(*directories, F_OK) && errno == ENOENT)
 			log_line("%s does not exist", *directories);
 }
 
-/* Done first, since a signal would otherwise end the manager before its loop takes it. */
+/* This runs first, since a signal would otherwise end the manager before its loop runs. */
 static void block_signals(void)
 {
 	sigset_t blocked;
@@ -134,7 +134,7 @@ static void on_event(const struct provlink_event *event, void *manager)
 	if (event->type == PROVLINK_EVENT_LAUNCH)
 		launch_offer(manager, event);
 	else if (event->type == PROVLINK_EVENT_HOSTS || event->type == PROVLINK_EVENT_RECORDS)
-		manager_review_by(manager, manager_now() + REVIEW_INTERVAL);
+		manager_schedule_review(manager, manager_now() + REVIEW_INTERVAL);
 }
 
 static int on_driver(struct sd_event_source *source __always_unused, int fd __always_unused,
@@ -155,7 +155,7 @@ static int on_review(struct sd_event_source *source __always_unused, uint64_t ti
 	manager->review_at = 0;
 	records_log(manager);
 	if (log_failure(review_hosts(manager), "look at the hosts"))
-		manager_review_by(manager, manager_now() + REVIEW_INTERVAL);
+		manager_schedule_review(manager, manager_now() + REVIEW_INTERVAL);
 	else
 		launches_advance(manager);
 	return 0;
@@ -193,7 +193,7 @@ static int prepare_loop(struct manager *manager)
 	return err >= 0 ? provlink_set_monitor(manager->link, true) : err;
 }
 
-/* The relay comes before the manifests, whose memory it would otherwise keep. */
+/* The relay is forked before the manifests are loaded, or it would keep their memory. */
 static int manage(struct manager *manager)
 {
 	struct provlink_provider *control;
@@ -247,7 +247,7 @@ int main(int argc, char **argv)
 	if (!directories)
 		return log_failure(-ENOMEM, "start") < 0;
 	read_options(&manager, directories, argc, argv);
-	mention_missing(directories);
+	warn_of_missing_directories(directories);
 	TAILQ_INIT(&manager.launches);
 
 	status = manage(&manager);

@@ -23,7 +23,7 @@ int manifest_check(const char *const *paths, size_t count, FILE *out, FILE *err)
 		return manifest_errno(&place, ENOMEM);
 	for (size_t i = 0; i < count; i++)
 		manifest_load(paths[i], MANIFEST_TRUST_ANY, &reporter, &slots[i].current);
-	result = manifest_settle_claims(slots, count, &reporter);
+	result = manifest_resolve_claims(slots, count, &reporter);
 
 	for (size_t i = 0; i < count; i++) {
 		if (!slots[i].current)

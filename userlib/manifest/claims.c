@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: MIT
 /*
- * Clashes between manifests. Each claims its authorities, in either scope, and
- * the right to say how its process is started. A claim that a file had before
- * and still makes comes first; then new claims of known files; then new files.
+ * Clashes between manifests. A manifest claims its authorities, in either scope.
+ * It also claims the right to say how its process is started.
+ *
+ * Claims are granted in three rounds. First come those that a file had before and
+ * still makes. Then come the new claims of known files, and last those of new files.
  */
 #include <errno.h>
 #include <search.h>
@@ -62,7 +64,7 @@ static void free_claim(void *data)
 }
 
 /* Grants the claims of @manifest that are free: all, or only those it had @before. */
-static int grant(void **tree, struct manifest *manifest, struct manifest *before)
+static int grant_claims(void **tree, struct manifest *manifest, struct manifest *before)
 {
 	for (size_t i = 0; i < claim_count(manifest); i++) {
 		const struct claim claim = claim_at(manifest, i);
@@ -111,7 +113,7 @@ static bool report_clash(void *const *tree, struct manifest *manifest,
 	return false;
 }
 
-static void fall_back(struct manifest_slot *slot)
+static void use_previous(struct manifest_slot *slot)
 {
 	manifest_put(slot->current);
 	slot->current = slot->previous ? manifest_get(slot->previous) : NULL;
@@ -122,56 +124,56 @@ static void fall_back(struct manifest_slot *slot)
  * may have been granted to others meanwhile. Previous declarations agree among
  * themselves and come first, so no file goes back twice.
  */
-static int settle_known(void **tree, struct manifest_slot *slots, size_t count,
-			const struct manifest_reporter *reporter)
+static int resolve_known_files(void **tree, struct manifest_slot *slots, size_t count,
+			       const struct manifest_reporter *reporter)
 {
 	bool again = false;
 
 	for (size_t i = 0; i < count; i++)
-		if (slots[i].previous && grant(tree, slots[i].current, slots[i].previous))
+		if (slots[i].previous && grant_claims(tree, slots[i].current, slots[i].previous))
 			return -ENOMEM;
 
 	for (size_t i = 0; i < count; i++) {
 		if (!slots[i].previous || slots[i].current == slots[i].previous)
 			continue;
 		if (report_clash(tree, slots[i].current, reporter)) {
-			fall_back(&slots[i]);
+			use_previous(&slots[i]);
 			again = true;
-		} else if (grant(tree, slots[i].current, NULL)) {
+		} else if (grant_claims(tree, slots[i].current, NULL)) {
 			return -ENOMEM;
 		}
 	}
 	return again ? -EAGAIN : 0;
 }
 
-static int settle_new(void **tree, struct manifest_slot *slots, size_t count,
-		      const struct manifest_reporter *reporter)
+static int resolve_new_files(void **tree, struct manifest_slot *slots, size_t count,
+			     const struct manifest_reporter *reporter)
 {
 	for (size_t i = 0; i < count; i++) {
 		if (slots[i].previous || !slots[i].current)
 			continue;
 		if (report_clash(tree, slots[i].current, reporter))
-			fall_back(&slots[i]);
-		else if (grant(tree, slots[i].current, NULL))
+			use_previous(&slots[i]);
+		else if (grant_claims(tree, slots[i].current, NULL))
 			return -ENOMEM;
 	}
 	return 0;
 }
 
-int manifest_settle_claims(struct manifest_slot *slots, size_t count,
-			   const struct manifest_reporter *reporter)
+int manifest_resolve_claims(struct manifest_slot *slots, size_t count,
+			    const struct manifest_reporter *reporter)
 {
 	int err;
 
 	for (size_t i = 0; i < count; i++)
 		if (!slots[i].current)
-			fall_back(&slots[i]);
+			use_previous(&slots[i]);
 	do {
 		void *tree = NULL;
 
-		err = settle_known(&tree, slots, count, reporter);
+		err = resolve_known_files(&tree, slots, count, reporter);
 		if (!err)
-			err = settle_new(&tree, slots, count, reporter);
+			err = resolve_new_files(&tree, slots, count, reporter);
 		tdestroy(tree, free_claim);
 	} while (err == -EAGAIN);
 	return err;

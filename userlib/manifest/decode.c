@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 /*
- * From the bytes that an editor saved to text with plain line ends. UTF-16 is
+ * Converting the bytes that an editor saved to text with plain line ends. UTF-16 is
  * decoded here because iconv needs modules that a small system may lack.
  */
 #include <errno.h>
@@ -17,7 +17,7 @@ struct decoder {
 	char *out;
 };
 
-/* A manifest begins with an ASCII character, so a zero byte gives UTF-16 away. */
+/* A manifest begins with an ASCII character, so a zero byte there means UTF-16. */
 static enum encoding detect_encoding(const unsigned char *bytes, size_t size)
 {
 	if (size < 2)
@@ -29,7 +29,7 @@ static enum encoding detect_encoding(const unsigned char *bytes, size_t size)
 	return UTF8;
 }
 
-static bool take_utf16_unit(struct decoder *decoder, uint32_t *unit)
+static bool read_utf16_unit(struct decoder *decoder, uint32_t *unit)
 {
 	const unsigned char *at = decoder->at;
 
@@ -40,8 +40,8 @@ static bool take_utf16_unit(struct decoder *decoder, uint32_t *unit)
 	return true;
 }
 
-/* Takes a whole character of UTF-16, but one byte of UTF-8. */
-static bool take(struct decoder *decoder, uint32_t *code)
+/* Reads a whole character of UTF-16, but one byte of UTF-8. */
+static bool read_character(struct decoder *decoder, uint32_t *code)
 {
 	uint32_t low;
 
@@ -49,17 +49,17 @@ static bool take(struct decoder *decoder, uint32_t *code)
 		*code = *decoder->at++;
 		return true;
 	}
-	if (!take_utf16_unit(decoder, code))
+	if (!read_utf16_unit(decoder, code))
 		return false;
 	if (*code < 0xd800 || *code > 0xdfff)
 		return true;
-	if (*code > 0xdbff || !take_utf16_unit(decoder, &low) || low < 0xdc00 || low > 0xdfff)
+	if (*code > 0xdbff || !read_utf16_unit(decoder, &low) || low < 0xdc00 || low > 0xdfff)
 		return false;
 	*code = 0x10000 + ((*code & 0x3ff) << 10 | (low & 0x3ff));
 	return true;
 }
 
-static void put(struct decoder *decoder, uint32_t code)
+static void write_utf8(struct decoder *decoder, uint32_t code)
 {
 	static const unsigned char lead[] = { 0x00, 0xc0, 0xe0, 0xf0 };
 	unsigned int trailing = 0;
@@ -77,7 +77,7 @@ static int convert(struct decoder *decoder)
 	uint32_t code, last = 0;
 
 	for (; decoder->at < decoder->end; last = code) {
-		if (!take(decoder, &code))
+		if (!read_character(decoder, &code))
 			return manifest_invalid(&decoder->place,
 						"broken UTF-16; save the file as UTF-8");
 		if (!code)
@@ -87,7 +87,7 @@ static int convert(struct decoder *decoder)
 		    (code == dos_end_of_file && decoder->at == decoder->end))
 			continue;
 		decoder->place.line += code == '\r' || code == '\n';
-		put(decoder, code == '\r' ? '\n' : code);
+		write_utf8(decoder, code == '\r' ? '\n' : code);
 	}
 	*decoder->out = '\0';
 	return 0;

@@ -1,20 +1,22 @@
 /* SPDX-License-Identifier: MIT */
-/* What the parts of the manifest parser share. */
+/*
+ * What the files of the manifest reader share. A function that takes a place and
+ * returns an int reports its own failure there, and returns a negative errno.
+ */
 #ifndef PROVLINK_MANIFEST_INTERNAL_H
 #define PROVLINK_MANIFEST_INTERNAL_H
 
 #include <errno.h>
 
+#include "common/authority.h"
 #include "manifest/manifest.h"
 
 #define MANIFEST_BLANKS " \t\v\f"
-#define MANIFEST_NAME_CHARACTERS \
-	"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._-"
 
-/* Users' text in a message, cut short so that the cause stays in sight. */
+/* This format cuts a user's text short, so that the cause stays in sight. */
 #define MANIFEST_QUOTED "\"%.80s\""
 
-/* Where a mistake is. Line 0 stands for the whole file. */
+/* A place says where a mistake is. Line 0 stands for the whole file. */
 struct manifest_place {
 	const struct manifest_reporter *reporter;
 	const char *path;
@@ -22,31 +24,58 @@ struct manifest_place {
 };
 
 /* report.c */
+
+/* Escapes the message, and passes it to the reporter with the file and line in front. */
 __attribute__((format(printf, 2, 3)))
 void manifest_report(const struct manifest_place *place, const char *format, ...);
 #define manifest_invalid(place, ...) (manifest_report(place, __VA_ARGS__), -EINVAL)
+
+/* Reports the positive errno @error, and returns its negative. */
 int manifest_errno(const struct manifest_place *place, int error);
 
 /* manifest.c */
+
+/* Returns a manifest with the defaults and one reference, or NULL without memory. */
 struct manifest *manifest_new(const char *path);
+
+/* Returns the last component of @path, as a pointer into it. */
 const char *manifest_file_name(const char *path);
 
-/* decode.c: makes a string whose lines end in \n. */
+/* decode.c */
+
+/* Converts @bytes to a UTF-8 string whose lines end in \n. The caller frees *@text. */
 int manifest_decode(const struct manifest_place *place, const unsigned char *bytes, size_t size,
 		    char **text);
 
-/* words.c: those that change text do so in place. */
+/* words.c: these change their text in place, and return pointers into it. */
+
+/* Drops the blanks at both ends. */
 char *manifest_trim(char *text);
+
+/* Trims, and drops a pair of quotes around the whole of @text. */
 char *manifest_unquote(char *text);
-void manifest_plain_spaces(char *line);
+
+/* Turns unquoted no-break spaces and byte-order marks into plain spaces. */
+void manifest_normalise_spaces(char *line);
+
+/* Returns the first of @marks that begins an unquoted word, or NULL. */
 char *manifest_find_comment(char *text, const char *marks);
+
+/* Ends @text where a comment begins. Returns what follows the mark, or NULL. */
 char *manifest_cut_comment(char *text, const char *marks);
+
+/* Unquotes the next word and moves *@text past it. Returns 1, or 0 at the end of *@text. */
 int manifest_next_word(const struct manifest_place *place, char **text, const char *separators,
 		       char **word);
+
+/* Returns whether @text is not empty and has only the characters of an authority. */
 bool manifest_is_name(const char *text);
+
+/* Refuses a word that has a control character or is not UTF-8. */
 int manifest_check_printable(const struct manifest_place *place, const char *word);
 
 /* keys.c */
+
 enum manifest_kind {
 	MANIFEST_AUTHORITIES,
 	MANIFEST_EXEC,
@@ -68,37 +97,56 @@ struct manifest_key {
 
 #define MANIFEST_KEYS 19
 
-/* In canonical order. The keys that have a kind to themselves are indexed by it. */
+/* The keys are in canonical order. A key with a kind of its own has that kind as its index. */
 extern const struct manifest_key manifest_keys[MANIFEST_KEYS];
 
+/* Returns the key called @name in any letter case, or else the one most like it. */
 const struct manifest_key *manifest_nearest_key(const char *name);
 
 /* values.c */
+
+/* Parses @value, which it changes, into @manifest. A list goes into @rule instead. */
 int manifest_set_value(const struct manifest_place *place, struct manifest *manifest,
 		       struct manifest_rule *rule, const struct manifest_key *key, char *value);
 
-/* users.c */
+/* users.c: these may wait for the user database. */
+
+/* Looks up the name or number @name, and makes it the user of @manifest. */
 int manifest_set_user(const struct manifest_place *place, struct manifest *manifest,
 		      const char *name);
+
+/* Parses @value, which it changes, into @list. */
 int manifest_set_list(const struct manifest_place *place, struct manifest_list *list, char *value);
+
+/* Returns whether @list has @entry itself. It does not expand groups or "*". */
 bool manifest_list_has(const struct manifest_list *list, const struct manifest_entry *entry);
+
+/* Prints @entry. With @names it uses the name, if that is plain and leads to the same id. */
 void manifest_print_entry(FILE *out, const struct manifest_entry *entry, bool names);
 
 /* rules.c */
+
+/* Appends a rule with no lists for @prefix, which it changes. */
 int manifest_add_rule(const struct manifest_place *place, struct manifest *manifest, char *prefix);
+
+/* Sorts the rules, and fills each list that was left out from the enclosing rule. */
 int manifest_inherit_lists(const struct manifest_place *place, struct manifest *manifest);
 
 /* trust.c */
+
+/* Returns -EPERM if anyone but root or the caller could have written the place's file. */
 int manifest_check_trust(const struct manifest_place *place);
 
-/* claims.c: one for each file name. Either member can be NULL. */
+/* claims.c */
+
+/* There is one slot for each file name. Either member can be NULL. */
 struct manifest_slot {
 	struct manifest *current;	/* what the file says now; holds a reference */
 	struct manifest *previous;	/* its last good declaration */
 };
 
-/* Reports clashes, and leaves in each ->current what is to be used. */
-int manifest_settle_claims(struct manifest_slot *slots, size_t count,
-			   const struct manifest_reporter *reporter);
+/* Reports clashes, and leaves in each ->current what is to be used. Fails only with -ENOMEM. */
+int manifest_resolve_claims(struct manifest_slot *slots, size_t count,
+			    const struct manifest_reporter *reporter);
 
 #endif /* PROVLINK_MANIFEST_INTERNAL_H */

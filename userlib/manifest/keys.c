@@ -7,7 +7,7 @@
 
 #define FIELD(name) offsetof(struct manifest, name)
 
-/* Longer than any key; the rest of a misspelling says nothing more. */
+/* Only this much of a misspelt key is compared. No real key is as long. */
 #define COMPARED_LENGTH 40
 
 const struct manifest_key manifest_keys[] = {
@@ -32,7 +32,7 @@ const struct manifest_key manifest_keys[] = {
 	{ "write", MANIFEST_LIST, offsetof(struct manifest_rule, write) },
 };
 
-/* The percentage of their letters that are not in their longest common subsequence. */
+/* Returns the percentage of the letters of both that are not in a common subsequence. */
 static size_t distance(const char *typed, const char *known)
 {
 	size_t length = strnlen(typed, COMPARED_LENGTH);
@@ -54,7 +54,6 @@ static size_t distance(const char *typed, const char *known)
 	return 100 - 200 * common[length] / (length + strlen(known));
 }
 
-/* The key called @name in any letter case, or else the one most like it. */
 const struct manifest_key *manifest_nearest_key(const char *name)
 {
 	const struct manifest_key *nearest = manifest_keys;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Reading one manifest from the file system, without ever blocking on it. */
+/* Reading one manifest from the file system. A FIFO or a device is never opened. */
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -13,7 +13,7 @@ static int open_regular(const struct manifest_place *place)
 	struct stat st;
 	int fd;
 
-	/* Look first: merely opening a device can have effects. */
+	/* The type is checked first, because merely opening a device can have effects. */
 	if (stat(place->path, &st))
 		return manifest_errno(place, errno);
 	if (S_ISDIR(st.st_mode))

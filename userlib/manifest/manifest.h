@@ -3,8 +3,8 @@
  * Manifests: the files that declare providers. provlink-manifest(5)
  * gives the format.
  *
- * Functions return 0 or a negative errno. They are not thread-safe: inih's
- * options and the user database are global.
+ * Functions return 0 or a negative errno. Only one thread at a time may parse or
+ * print, because inih's options and the results of user lookups are global.
  */
 #ifndef PROVLINK_MANIFEST_H
 #define PROVLINK_MANIFEST_H
@@ -15,8 +15,7 @@
 #include <stdio.h>
 #include <sys/types.h>
 
-/* The manager's own provider, a call to which reloads the manifests. */
-#define MANAGER_AUTHORITY		"provlink.manager"
+#include "common/manager_calls.h"
 
 #define MANIFEST_DIRECTORIES		"/usr/lib/provlink", "/etc/provlink"
 #define MANIFEST_SUFFIX			".provider"
@@ -44,8 +43,8 @@ struct manifest_entry {
 };
 
 /*
- * Who is let in besides root and the provider's own user. Inheritance and the
- * defaults are already applied, so an empty list means nobody else.
+ * A list says who has access besides root and the provider's own user. Inheritance
+ * and the defaults are already applied, so an empty list means nobody else.
  */
 struct manifest_list {
 	bool given;		/* written in this section, not inherited */
@@ -60,7 +59,7 @@ struct manifest_rule {
 	struct manifest_list write;
 };
 
-/* Read-only once parsed. */
+/* A manifest does not change once it has been loaded. */
 struct manifest {
 	unsigned int references;
 	char *path;
@@ -73,7 +72,7 @@ struct manifest {
 	char **argv;		/* NULL-terminated; argv[0] is absolute or has no slash */
 	char *process;		/* NULL for a host of its own */
 
-	/* Whom a system-scope host runs as. */
+	/* A host in system scope runs as this user. */
 	char *user;		/* NULL if @uid is not in the user database */
 	uid_t uid;
 	gid_t gid;
@@ -93,20 +92,20 @@ struct manifest {
 	uint32_t not_responding_timeout_ms;	/* 0: none */
 
 	/*
-	 * They apply only if @exported. rules[0] is "/", from [provider], and
-	 * each prefix comes before those that it encloses.
+	 * The rules apply only if @exported. rules[0] is "/", from [provider].
+	 * Each prefix comes before those that it encloses.
 	 */
 	size_t rule_count;
 	struct manifest_rule rules[MANIFEST_MAX_RULES];
 
-	/* Where the claims that can clash with another file's were made. */
+	/* The report of a clash with another file names these lines. */
 	unsigned int authorities_line;
 	unsigned int process_line;
 };
 
 /*
- * Takes each mistake as "FILE:LINE: CAUSE" or "FILE: CAUSE": one line with no
- * newline, already safe for a terminal or a log.
+ * A reporter gets each mistake as "FILE:LINE: CAUSE" or "FILE: CAUSE". The message
+ * has no newline, and is already safe for a terminal or a log.
  */
 struct manifest_reporter {
 	void (*report)(void *data, const char *message);
@@ -119,29 +118,36 @@ enum manifest_trust {
 	MANIFEST_TRUST_ROOT,
 };
 
-/* Both report every failure. @path only names the @bytes. */
+/*
+ * Parses @bytes, and reports every failure. @path only names them in messages.
+ * The caller gets one reference to *@manifest.
+ */
 int manifest_parse(const char *path, const void *bytes, size_t size,
 		   const struct manifest_reporter *reporter, struct manifest **manifest);
+
+/* Reads the file at @path, and parses it as manifest_parse() does. */
 int manifest_load(const char *path, enum manifest_trust trust,
 		  const struct manifest_reporter *reporter, struct manifest **manifest);
 
-/* A reference keeps a manifest beyond its set. manifest_put() accepts NULL. */
+/* Adds a reference, which keeps @manifest after its set is freed. Returns @manifest. */
 struct manifest *manifest_get(struct manifest *manifest);
+
+/* Drops a reference, and frees @manifest with the last one. Accepts NULL. */
 void manifest_put(struct manifest *manifest);
 
-/* The group of a host whose uid has no account. */
-gid_t manifest_lone_gid(uid_t uid);
+/* Returns the group of a host whose uid has no account. */
+gid_t manifest_default_gid(uid_t uid);
 
-/* Whether both run the same program as the same user in the same scope. */
+/* Returns whether both run the same program as the same user in the same scope. */
 bool manifest_same_host(const struct manifest *a, const struct manifest *b);
 
 /* Prints the canonical form: a manifest with the same meaning and every key. */
 void manifest_print(FILE *out, const struct manifest *manifest);
 
-/* The same with ids for names, so that it stays valid whatever becomes of the accounts. */
+/* Prints the canonical form with ids for names, so it stays valid if accounts change. */
 void manifest_print_numeric(FILE *out, const struct manifest *manifest);
 
-/* No two of them claim one authority, or disagree on a process. */
+/* No two manifests of a set claim one authority, or disagree on a process. */
 struct manifest_set {
 	size_t count;
 	struct manifest **manifests;	/* sorted by name */
@@ -154,17 +160,19 @@ struct manifest_set {
  *
  * A refused file is reported and stops no other. If @previous, which may be
  * NULL and is left as it is, has a declaration from a file of that name, the
- * new set shares it. Fails only with -ENOMEM.
+ * new set shares it. The caller frees *@set. Fails only with -ENOMEM.
  */
 int manifest_set_load(const char *const *directories, enum manifest_trust trust,
 		      const struct manifest_set *previous,
 		      const struct manifest_reporter *reporter, struct manifest_set **set);
-void manifest_set_free(struct manifest_set *set);	/* accepts NULL */
+
+/* Frees @set and drops its references. Accepts NULL. */
+void manifest_set_free(struct manifest_set *set);
 
 /*
- * All of "provlink check": prints the meaning of each good file to @out, and
- * the mistakes, clashes among the files included, to @err. Returns -EINVAL if
- * there were any.
+ * Does the work of "provlink check". Prints the meaning of each good file to @out.
+ * Prints the mistakes, and the clashes among the files, to @err. Returns -EINVAL
+ * if there were any.
  */
 int manifest_check(const char *const *paths, size_t count, FILE *out, FILE *err);
 

@@ -74,7 +74,7 @@ static int begin_section(struct parser *parser, char *header)
 				header);
 }
 
-/* inih's fgets(). Its buffer has room for the whole text. */
+/* inih calls this in place of fgets(). Its buffer has room for the whole text. */
 static char *read_line(char *buffer, int size, void *data)
 {
 	struct parser *parser = data;
@@ -83,7 +83,7 @@ static char *read_line(char *buffer, int size, void *data)
 	if (!line)
 		return NULL;
 	parser->place.line++;
-	manifest_plain_spaces(line);
+	manifest_normalise_spaces(line);
 	line = manifest_trim(line);
 	if (*line == '[') {
 		parser->err = begin_section(parser, line + 1);

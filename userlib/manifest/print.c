@@ -5,10 +5,10 @@
 #include "common/text.h"
 #include "manifest/internal.h"
 
-/* Quotes what a shell would need quoted, so the line can be tried in one. */
+/* Words are quoted as for a shell, so that a user can try the line in one. */
 static void print_word(FILE *out, const char *word)
 {
-	if (*word && !word[strspn(word, MANIFEST_NAME_CHARACTERS "/=:,@%+")]) {
+	if (*word && !word[strspn(word, AUTHORITY_CHARACTERS "/=:,@%+")]) {
 		fputs(word, out);
 		return;
 	}
@@ -125,7 +125,7 @@ static void print_rule(FILE *out, const struct manifest *manifest, const struct 
 static void print_prefix(FILE *out, const char *prefix)
 {
 	for (; *prefix; prefix++) {
-		if (strchr(MANIFEST_NAME_CHARACTERS "/~", *prefix))
+		if (strchr(AUTHORITY_CHARACTERS "/~", *prefix))
 			fputc(*prefix, out);
 		else
 			fprintf(out, "%%%02X", (unsigned char)*prefix);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Wording a mistake for the reporter. */
+/* Formatting a mistake for the reporter. */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,7 +8,7 @@
 #include "manifest/internal.h"
 
 __attribute__((format(printf, 2, 3)))
-static void deliver(const struct manifest_reporter *reporter, const char *format, ...)
+static void send_to_reporter(const struct manifest_reporter *reporter, const char *format, ...)
 {
 	va_list args;
 	char *message;
@@ -31,13 +31,12 @@ void manifest_report(const struct manifest_place *place, const char *format, ...
 	va_end(args);
 	shown = cause ? cause : strerror(ENOMEM);
 	if (place->line)
-		deliver(place->reporter, "%s:%u: %s", place->path, place->line, shown);
+		send_to_reporter(place->reporter, "%s:%u: %s", place->path, place->line, shown);
 	else
-		deliver(place->reporter, "%s: %s", place->path, shown);
+		send_to_reporter(place->reporter, "%s: %s", place->path, shown);
 	free(cause);
 }
 
-/* Reports the positive errno @error and returns its negative. */
 int manifest_errno(const struct manifest_place *place, int error)
 {
 	manifest_report(place, "%s", strerror(error));

@@ -7,8 +7,8 @@
 
 #include "manifest/internal.h"
 
-/* A prefix that matches no URI would protect nothing, and silently. */
-static int check_spelling(const struct manifest_place *place, const char *prefix)
+/* A prefix that can match no URI is refused, since it would silently protect nothing. */
+static int check_prefix_syntax(const struct manifest_place *place, const char *prefix)
 {
 	const char *wildcard = strpbrk(prefix, "*#?");
 
@@ -52,7 +52,7 @@ static int decode_segment(const struct manifest_place *place, char *segment)
 static int normalise(const struct manifest_place *place, char *prefix,
 		     char normal[MANIFEST_MAX_PREFIX + 1])
 {
-	int err = check_spelling(place, prefix);
+	int err = check_prefix_syntax(place, prefix);
 	char *out = normal, *rest;
 
 	if (err)
@@ -73,7 +73,7 @@ static int normalise(const struct manifest_place *place, char *prefix,
 	return 0;
 }
 
-/* Not strcasecmp(), which folds more than ASCII in some locales. */
+/* strcasecmp() will not do, because it folds more than ASCII in some locales. */
 static unsigned char fold(char c)
 {
 	return (unsigned char)(c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c);

@@ -59,7 +59,7 @@ static int add_file(struct loader *loader, char *path)
 	return 0;
 }
 
-/* A directory that cannot be listed has not lost its files. */
+/* A directory that cannot be listed may still hold the files that it held before. */
 static int add_known_files(struct loader *loader, const char *directory)
 {
 	int err = 0;
@@ -156,7 +156,7 @@ static int load_files(struct loader *loader, enum manifest_trust trust)
 		manifest_load(files[i].path, trust, &loader->counting, &slots[i].current);
 	}
 
-	err = manifest_settle_claims(slots, loader->count, &loader->counting);
+	err = manifest_resolve_claims(slots, loader->count, &loader->counting);
 	for (size_t i = 0; i < loader->count; i++)
 		if (slots[i].current)
 			set->manifests[set->count++] = slots[i].current;

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: MIT
 /*
- * A manifest runs a program as root, so whoever can change it, or what its
- * path leads to, is root. The path is judged one component at a time from the
- * root down. What has passed only root can change, so it is safe to open later.
+ * Checking that only root could have written a manifest. A manifest runs a program
+ * as root, so whoever can change the file or redirect its path can become root.
+ *
+ * The path is checked one component at a time, from the root directory down. Only
+ * root can change a component that has passed, so the file is safe to open later.
  */
 #include <errno.h>
 #include <fcntl.h>
@@ -17,14 +19,14 @@
 
 struct walk {
 	const struct manifest_place *place;
-	int fd;			/* how far it has come */
-	bool shared;		/* that is a sticky directory that others can write to */
+	int fd;			/* the last component that has passed */
+	bool shared;		/* @fd is a sticky directory that others can write to */
 	unsigned int symlinks;
 	char rest[PATH_MAX];
 };
 
-/* Why somebody else could have changed this inode or put it here, or NULL. */
-static const char *distrust(const struct stat *st, bool in_shared_directory)
+/* Returns why somebody else could have changed this inode or put it here, or NULL. */
+static const char *reason_to_distrust(const struct stat *st, bool in_shared_directory)
 {
 	bool sticky_directory = S_ISDIR(st->st_mode) && (st->st_mode & S_ISVTX);
 
@@ -53,7 +55,7 @@ static int prepend(struct walk *walk, const char *path)
 	return 0;
 }
 
-static int follow(struct walk *walk, int link)
+static int follow_link(struct walk *walk, int link)
 {
 	char target[PATH_MAX];
 	ssize_t length;
@@ -67,15 +69,15 @@ static int follow(struct walk *walk, int link)
 	return prepend(walk, target);
 }
 
-/* Judges @fd, which is called @name, and moves on to it or to where it points. */
-static int enter(struct walk *walk, int fd, const char *name)
+/* Checks @fd, which is called @name, and moves on to it or to where it points. */
+static int enter_component(struct walk *walk, int fd, const char *name)
 {
 	const char *reason;
 	struct stat st;
 
 	if (fstat(fd, &st))
 		return manifest_errno(walk->place, errno);
-	reason = distrust(&st, walk->shared);
+	reason = reason_to_distrust(&st, walk->shared);
 	if (reason) {
 		manifest_report(walk->place,
 				"someone other than root could have written it: %s\"%s\" %s",
@@ -83,7 +85,7 @@ static int enter(struct walk *walk, int fd, const char *name)
 		return -EPERM;
 	}
 	if (S_ISLNK(st.st_mode))
-		return follow(walk, fd);
+		return follow_link(walk, fd);
 
 	if (walk->fd >= 0)
 		close(walk->fd);
@@ -92,8 +94,8 @@ static int enter(struct walk *walk, int fd, const char *name)
 	return 0;
 }
 
-/* Takes one component off the rest. A leading slash is one: the root. */
-static int advance(struct walk *walk)
+/* Checks the next component of the path. A leading slash counts as a component. */
+static int walk_component(struct walk *walk)
 {
 	size_t length = *walk->rest == '/' ? 1 : strcspn(walk->rest, "/");
 	const char *next = walk->rest + length + strspn(walk->rest + length, "/");
@@ -106,13 +108,13 @@ static int advance(struct walk *walk)
 	fd = openat(walk->fd, name, O_PATH | O_NOFOLLOW | O_CLOEXEC);
 	if (fd < 0)
 		return manifest_errno(walk->place, errno);
-	err = enter(walk, fd, name);
+	err = enter_component(walk, fd, name);
 	if (walk->fd != fd)
 		close(fd);
 	return err;
 }
 
-static int judge_path(struct walk *walk)
+static int check_path(struct walk *walk)
 {
 	const char *path = walk->place->path;
 	char directory[PATH_MAX];
@@ -122,14 +124,14 @@ static int judge_path(struct walk *walk)
 		err = getcwd(directory, sizeof(directory)) ? prepend(walk, directory) :
 		      manifest_errno(walk->place, errno);
 	while (!err && *walk->rest)
-		err = advance(walk);
+		err = walk_component(walk);
 	return err;
 }
 
 int manifest_check_trust(const struct manifest_place *place)
 {
 	struct walk walk = { .place = place, .fd = AT_FDCWD };
-	int err = judge_path(&walk);
+	int err = check_path(&walk);
 
 	if (walk.fd >= 0)
 		close(walk.fd);

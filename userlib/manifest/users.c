@@ -10,7 +10,7 @@
 
 #define LIST_SEPARATORS MANIFEST_BLANKS ","
 
-/* The kernel's overflow gid, for a uid that has no group of its own. */
+/* A uid that has no account gets the kernel's overflow gid. */
 #define NO_GROUP 65534
 
 static bool is_number(const char *text)
@@ -18,7 +18,7 @@ static bool is_number(const char *text)
 	return *text && !text[strspn(text, "0123456789")];
 }
 
-/* A number is an id as it stands. -1 is none: it means "unchanged" to setuid(). */
+/* A number needs no account. The id -1 is refused, since setresuid() reads it as "unchanged". */
 static bool look_up(const char *name, struct manifest_entry *entry)
 {
 	unsigned long long id = UINT32_MAX;
@@ -48,7 +48,7 @@ static bool look_up_word(const char *word, struct manifest_entry *entry)
 	return look_up(word + entry->group, entry);
 }
 
-gid_t manifest_lone_gid(uid_t uid)
+gid_t manifest_default_gid(uid_t uid)
 {
 	return uid ? NO_GROUP : 0;
 }
@@ -64,7 +64,7 @@ int manifest_set_user(const struct manifest_place *place, struct manifest *manif
 	user = is_number(name) ? getpwuid(entry.id) : getpwnam(name);
 	manifest->uid = entry.id;
 	if (!user) {
-		manifest->gid = manifest_lone_gid(entry.id);
+		manifest->gid = manifest_default_gid(entry.id);
 		return 0;
 	}
 	manifest->gid = user->pw_gid;
@@ -116,8 +116,8 @@ static int add_entry(const struct manifest_place *place, struct manifest_list *l
 	return 0;
 }
 
-/* In "alice ; bob", bob was hardly meant as a comment. */
-static bool reads_as_list(char *comment)
+/* In "alice ; bob", the writer probably meant bob as a user and not as a comment. */
+static bool comment_is_a_list(char *comment)
 {
 	struct manifest_entry entry;
 	size_t count = 0;
@@ -138,7 +138,7 @@ int manifest_set_list(const struct manifest_place *place, struct manifest_list *
 	char *word;
 	int err;
 
-	if (comment && reads_as_list(comment))
+	if (comment && comment_is_a_list(comment))
 		return manifest_invalid(place,
 					"what follows ';' could be users or a comment; separate users with spaces, or begin the comment with '#'");
 
@@ -156,7 +156,6 @@ int manifest_set_list(const struct manifest_place *place, struct manifest_list *
 	return err;
 }
 
-/* With @names, by name where that needs no quoting and leads back to the same id. */
 void manifest_print_entry(FILE *out, const struct manifest_entry *entry, bool names)
 {
 	const struct passwd *user = names && !entry->group ? getpwuid(entry->id) : NULL;

@@ -160,8 +160,8 @@ static int set_duration(const struct manifest_place *place, const struct manifes
 	return 0;
 }
 
-/* A value of one word has no use for ';', which so begins a comment. */
-static const char *single(char *value)
+/* In a value of one word, ';' can only begin a comment. */
+static const char *single_word(char *value)
 {
 	manifest_cut_comment(value, ";");
 	return manifest_unquote(value);
@@ -179,17 +179,17 @@ int manifest_set_value(const struct manifest_place *place, struct manifest *mani
 	case MANIFEST_EXEC:
 		return set_exec(place, manifest, value);
 	case MANIFEST_SCOPE:
-		return set_scope(place, manifest, single(value));
+		return set_scope(place, manifest, single_word(value));
 	case MANIFEST_USER:
-		return manifest_set_user(place, manifest, single(value));
+		return manifest_set_user(place, manifest, single_word(value));
 	case MANIFEST_PROCESS:
 		manifest->process_line = place->line;
-		return copy_name(place, "process name", single(value), &manifest->process);
+		return copy_name(place, "process name", single_word(value), &manifest->process);
 	case MANIFEST_FLAG:
-		return set_flag(place, key, field, single(value));
+		return set_flag(place, key, field, single_word(value));
 	case MANIFEST_LIST:
 		return manifest_set_list(place, field, value);
 	default:
-		return set_duration(place, key, field, single(value));
+		return set_duration(place, key, field, single_word(value));
 	}
 }

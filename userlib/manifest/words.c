@@ -33,7 +33,6 @@ char *manifest_trim(char *text)
 	return text;
 }
 
-/* Trims, and drops a pair of quotes around the whole of @text. */
 char *manifest_unquote(char *text)
 {
 	char *close;
@@ -47,7 +46,7 @@ char *manifest_unquote(char *text)
 }
 
 /* Steps over one byte, one escape, or all that a pair of quotes encloses. */
-static char *step(char *at)
+static char *skip_token(char *at)
 {
 	char first = *at++;
 
@@ -61,10 +60,10 @@ static char *step(char *at)
 	return *at ? at + 1 : at;
 }
 
-/* Blanks out what editors and web pages leave behind unseen, unless it is quoted. */
-void manifest_plain_spaces(char *line)
+/* Editors and web pages leave these characters behind, and a user cannot see them. */
+void manifest_normalise_spaces(char *line)
 {
-	for (; *line; line = step(line)) {
+	for (; *line; line = skip_token(line)) {
 		if (begins_with(line, NO_BREAK_SPACE))
 			memset(line, ' ', strlen(NO_BREAK_SPACE));
 		else if (begins_with(line, BYTE_ORDER_MARK))
@@ -72,10 +71,9 @@ void manifest_plain_spaces(char *line)
 	}
 }
 
-/* The first of @marks that begins an unquoted word, or NULL. */
 char *manifest_find_comment(char *text, const char *marks)
 {
-	for (bool word_start = true; *text; text = step(text)) {
+	for (bool word_start = true; *text; text = skip_token(text)) {
 		if (word_start && is_one_of(*text, marks))
 			return text;
 		word_start = is_one_of(*text, MANIFEST_BLANKS);
@@ -83,7 +81,6 @@ char *manifest_find_comment(char *text, const char *marks)
 	return NULL;
 }
 
-/* Ends @text where a comment begins. Returns what follows the mark, or NULL. */
 char *manifest_cut_comment(char *text, const char *marks)
 {
 	char *mark = manifest_find_comment(text, marks);
@@ -94,7 +91,6 @@ char *manifest_cut_comment(char *text, const char *marks)
 	return mark + 1;
 }
 
-/* Returns 1 with the next word, freed of its quoting, or 0 at the end of @text. */
 int manifest_next_word(const struct manifest_place *place, char **text, const char *separators,
 		       char **word)
 {
@@ -130,7 +126,7 @@ int manifest_next_word(const struct manifest_place *place, char **text, const ch
 
 bool manifest_is_name(const char *text)
 {
-	return *text && !text[strspn(text, MANIFEST_NAME_CHARACTERS)];
+	return *text && !text[strspn(text, AUTHORITY_CHARACTERS)];
 }
 
 /* Another encoding's bytes would name some other file or path than was meant. */

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* The steps that a new host takes between fork and exec. */
 #include <errno.h>
 #include <fcntl.h>
 #include <grp.h>
@@ -35,7 +36,7 @@ int child_prepare_parent(struct inheritance *inheritance)
 	static const uint64_t default_action[8];
 	struct rlimit raised;
 
-	/* sigaction() refuses the two that libc keeps, which posix_spawn() leaves ignored. */
+	/* sigaction() refuses libc's own two signals, which posix_spawn() leaves ignored. */
 	for (int number = 1; number < NSIG; number++)
 		syscall(SYS_rt_sigaction, number, default_action, NULL, NSIG / 8);
 	umask(022);
@@ -55,7 +56,7 @@ int child_prepare_parent(struct inheritance *inheritance)
 	return setrlimit(RLIMIT_NOFILE, &raised) ? -errno : 0;
 }
 
-/* Before the wait, since the manager's ends of the channels must close with the manager. */
+/* This runs before the wait, since the manager's ends of the channels must close with it. */
 static void set_descriptors(const struct child_plan *plan)
 {
 	dup2(plan->inheritance->null, STDIN_FILENO);
@@ -72,7 +73,7 @@ static int drop_oom_protection(void)
 	return fd < 0 || write(fd, "0", 1) < 0 ? -1 : 0;
 }
 
-/* Not execvp(), which would hand a file that is no program to a shell. */
+/* execvp() will not do, because it hands a file that is not a program to a shell. */
 static int execute(char *const *argv, char *const *environment)
 {
 	char directories[] = HOST_PATH, *rest = directories;
@@ -121,7 +122,7 @@ static bool wait_for_byte(void)
 
 pid_t child_start(const struct child_plan *plan)
 {
-	/* The child has no use for what the libraries' fork handlers would put in order. */
+	/* _Fork() skips the libraries' fork handlers, since the child uses no library state. */
 	pid_t pid = _Fork();
 
 	if (pid)

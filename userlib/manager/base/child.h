@@ -14,7 +14,7 @@
 
 #include "manager/base/identity.h"
 
-/* What the manager was started with, where a host does not get what it has now. */
+/* This is what the manager was started with, where a host must not get what it has now. */
 struct inheritance {
 	struct rlimit files;
 	int null;		/* /dev/null */
@@ -36,18 +36,21 @@ enum child_step {
 };
 
 /*
- * What the child sends if it gets no further. It then lives until the channel
- * closes, or the driver would take its exit for a crash and ask for another.
+ * The child sends this if a step fails. It then lives until the channel closes.
+ * Otherwise the driver would take its exit for a crash, and ask for another host.
  */
 struct child_failure {
 	enum child_step step;
 	int error;		/* a negative errno */
 };
 
-/* Readies the manager's process. From then on it may block signals, but not ignore them. */
+/*
+ * Prepares the manager's process, and fills in @inheritance. From then on the manager
+ * may block signals, but must not ignore them. Returns 0 or a negative errno.
+ */
 int child_prepare_parent(struct inheritance *inheritance);
 
-/* Returns the child's pid, or a negative errno. */
+/* Forks a child that follows @plan. Returns its pid, or a negative errno. */
 pid_t child_start(const struct child_plan *plan);
 
 #endif /* PROVLINK_MANAGER_BASE_CHILD_H */

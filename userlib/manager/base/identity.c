@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Looking up the groups and the environment of a host's user. */
 #include <errno.h>
 #include <grp.h>
 #include <pwd.h>
@@ -45,7 +46,7 @@ int identity_look_up(struct identity *identity, uid_t uid, const char *name)
 	/* The name may have gone to someone else since the manifest was read. */
 	if (!user || user->pw_uid != uid)
 		user = getpwuid(uid);
-	*identity = (struct identity) { .uid = uid, .gid = manifest_lone_gid(uid) };
+	*identity = (struct identity) { .uid = uid, .gid = manifest_default_gid(uid) };
 	err = add_variable(identity, "PATH=", HOST_PATH);
 	if (err || !user)
 		return err;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Whom a host runs as, by the user database at the time of its launch. */
+/* The user that a host runs as, by the user database at the time of its launch. */
 #ifndef PROVLINK_MANAGER_BASE_IDENTITY_H
 #define PROVLINK_MANAGER_BASE_IDENTITY_H
 
@@ -15,8 +15,13 @@ struct identity {
 	char *environment[5];	/* NULL-terminated */
 };
 
-/* @name, which may be NULL, chooses among accounts with one uid. Clear it even on failure. */
+/*
+ * Fills in @identity for @uid. @name, which may be NULL, chooses among accounts with
+ * that uid. Returns 0 or -ENOMEM. The caller clears @identity in both cases.
+ */
 int identity_look_up(struct identity *identity, uid_t uid, const char *name);
+
+/* Frees what @identity points to. */
 void identity_clear(struct identity *identity);
 
 #endif /* PROVLINK_MANAGER_BASE_IDENTITY_H */

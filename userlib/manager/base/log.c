@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Writing lines to the log. */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>

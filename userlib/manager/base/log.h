@@ -5,11 +5,13 @@
 
 #include <stddef.h>
 
+/* Sets the log up. Call it before the first line. */
 void log_init(void);
 
 /* Writes "SOURCE: TEXT". */
 void log_text(const char *source, const char *text, size_t length);
 
+/* Writes "provlinkd: " and the formatted text. */
 __attribute__((format(printf, 1, 2)))
 void log_line(const char *format, ...);
 

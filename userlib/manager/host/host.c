@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Tracking, stopping and reaping one host. */
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,14 +9,14 @@
 #include "manager/base/log.h"
 #include "manager/host/host.h"
 
-/* It stays unreaped until the review, so that the driver can still say how it ended. */
-static int on_gone(struct sd_event_source *source, int fd __always_unused,
+/* The process stays unreaped until the review, so the driver can still say how it ended. */
+static int on_host_exit(struct sd_event_source *source, int fd __always_unused,
 		   uint32_t events __always_unused, void *data)
 {
 	struct host *host = data;
 
 	host->exited = true;
-	manager_review_by(host->manager, manager_now());
+	manager_schedule_review(host->manager, manager_now());
 	return sd_event_source_set_enabled(source, SD_EVENT_OFF);
 }
 
@@ -34,7 +35,7 @@ struct host *host_new(struct manager *manager, const char *label, uid_t uid)
 
 int host_watch(struct host *host)
 {
-	return watch_exit(host->manager->loop, host->pid, on_gone, host, &host->exit);
+	return watch_exit(host->manager->loop, host->pid, on_host_exit, host, &host->exit);
 }
 
 void host_close_channel(struct host *host)
@@ -71,7 +72,7 @@ struct host *host_find(const struct manager *manager, const char *label, uid_t u
 	return host;
 }
 
-/* One whose id is not known yet is an unreaped child, so its pid is its own. */
+/* A host whose id is not known yet is an unreaped child, so its pid cannot have been reused. */
 struct host *host_find_task(const struct manager *manager, const struct provlink_task *task)
 {
 	struct host *host;
@@ -82,14 +83,14 @@ struct host *host_find_task(const struct manager *manager, const struct provlink
 	return host;
 }
 
-/* The whole group, since the program may be a wrapper around the one that serves. */
+/* The whole group is signalled, since the program may be a wrapper around the real server. */
 static void host_signal(const struct host *host, int signal)
 {
 	if (kill(-host->pid, signal))
 		pidfd_send_signal(sd_event_source_get_io_fd(host->exit), signal, NULL, 0);
 }
 
-void host_end(struct host *host, const char *why)
+void host_stop(struct host *host, const char *why)
 {
 	struct manager *manager = host->manager;
 
@@ -99,7 +100,7 @@ void host_end(struct host *host, const char *why)
 	host_signal(host, SIGTERM);
 	host_signal(host, SIGCONT);
 	host->kill_at = manager_now() + manager->kill_timeout_ms * USEC_PER_MSEC;
-	manager_review_by(manager, host->kill_at);
+	manager_schedule_review(manager, host->kill_at);
 }
 
 static void reap(struct host *host)
@@ -119,12 +120,12 @@ static void reap(struct host *host)
 	host->reaped = true;
 }
 
-void host_settle(struct host *host, uint64_t now)
+void host_advance_stop(struct host *host, uint64_t now)
 {
-	if (host->overdue && !host->kill_at)
+	if (host->publish_timed_out && !host->kill_at)
 		host->kill_at = now;
 	if (host->kill_at && !host->killed && now >= host->kill_at) {
-		if (!host->overdue)
+		if (!host->publish_timed_out)
 			log_line("killing host %s[%d]: SIGTERM did not end it",
 				 catalog_label_name(host->label), host->pid);
 		host_signal(host, SIGKILL);
@@ -137,11 +138,11 @@ void host_settle(struct host *host, uint64_t now)
 		if (host->reaped)
 			host_free(host);
 	} else if (!host->reaped) {
-		manager_review_by(host->manager, host->kill_at);
+		manager_schedule_review(host->manager, host->kill_at);
 	} else if (kill(-host->pid, 0)) {
 		host_free(host);
 	} else {
 		/* The rest of its group is still ending, and no descriptor says when it has. */
-		manager_review_by(host->manager, now + REVIEW_INTERVAL);
+		manager_schedule_review(host->manager, now + REVIEW_INTERVAL);
 	}
 }

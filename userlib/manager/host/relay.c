@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* The relay process, and the manager's side of the socket to it. */
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -13,7 +14,7 @@
 
 #define SOURCE_MAX	(MANIFEST_MAX_NAME + sizeof("[2147483647]"))
 
-/* The output of one host. A line that fills the buffer is split. */
+/* A stream is the output of one host. A line that fills the buffer is split. */
 struct stream {
 	char source[SOURCE_MAX];
 	size_t length;
@@ -25,7 +26,7 @@ union descriptor_message {
 	char bytes[CMSG_SPACE(sizeof(int))];
 };
 
-/* The streams that are open, and the manager's socket while it is. */
+/* This counts the open streams and the manager's socket. The relay exits at zero. */
 static unsigned int open_inputs;
 
 static int close_input(sd_event_source *input)
@@ -113,7 +114,7 @@ static int on_new_host(struct sd_event_source *input, int socket, uint32_t event
 	return 0;
 }
 
-/* It keeps the manager's signal mask, so what ends the manager does not end it. */
+/* The relay keeps the manager's signal mask, so SIGTERM and SIGINT do not end it. */
 static int run_relay(int socket)
 {
 	sd_event *loop;
@@ -129,7 +130,7 @@ static int run_relay(int socket)
 	return sd_event_loop(loop);
 }
 
-/* It forks twice, so that the manager's children are exactly its hosts. */
+/* This forks twice, so that the manager's children are exactly its hosts. */
 static int fork_relay(int socket)
 {
 	pid_t pid = fork();
@@ -204,8 +205,8 @@ int relay_open_pipe(uid_t uid, int ends[2])
 	close(ends[1]);
 
 	/*
-	 * Being a reader too, the host is safe from SIGPIPE even if the relay is killed.
-	 * Being the owner, it can open /dev/stderr.
+	 * The host's end is open for reading too, so the host gets no SIGPIPE if the relay
+	 * is killed. The host's user owns the pipe, so the host can open /dev/stderr.
 	 */
 	snprintf(path, sizeof(path), "/proc/self/fd/%d", ends[0]);
 	ends[1] = fchown(ends[0], uid, -1) ? -1 : open(path, O_RDWR | O_CLOEXEC);

@@ -10,13 +10,16 @@
 
 #include "manager/state/manager.h"
 
-/* Starts a relay, and another whenever it dies. */
+/* Starts a relay, and another whenever it dies. Returns 0, or logs and returns an errno. */
 int relay_start(struct manager *manager);
 
-/* Makes the pipe for a host that is to run as @uid. The host gets the second end. */
+/*
+ * Makes the output pipe for a host that is to run as @uid. ends[0] is for the relay, and
+ * ends[1] for the host. The caller closes both. Returns 0 or a negative errno.
+ */
 int relay_open_pipe(uid_t uid, int ends[2]);
 
-/* Gives the relay a copy of the first. */
+/* Has the relay log what it reads from a copy of @fd. Returns 0 or a negative errno. */
 int relay_attach(const struct manager *manager, int fd, const char *name, pid_t pid);
 
 #endif /* PROVLINK_MANAGER_HOST_RELAY_H */

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Starting a host for a launch, or giving the launch to a host that runs. */
 #include <errno.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -37,7 +38,7 @@ static int on_channel(struct sd_event_source *source __always_unused, int fd,
 	return 0;
 }
 
-static int note_launch(struct host *host, uint64_t launch)
+static int add_launch(struct host *host, uint64_t launch)
 {
 	uint64_t *grown = reallocarray(host->launches, host->launch_count + 1, sizeof(*grown));
 
@@ -48,7 +49,7 @@ static int note_launch(struct host *host, uint64_t launch)
 	return 0;
 }
 
-/* The child waits, and is killed again if this fails. */
+/* Lets the waiting child go on, once the driver knows it. On failure the child is killed. */
 static int release_child(struct host *host, uint64_t launch, int output)
 {
 	struct manager *manager = host->manager;
@@ -87,7 +88,7 @@ static int start_with_channel(struct host *host, uint64_t launch, struct child_p
 		return -errno;
 	plan->channel = ends[1];
 	err = watch_input(host->manager->loop, ends[0], on_channel, host, &host->channel) ?:
-	      note_launch(host, launch) ?: start_with_output(host, launch, plan);
+	      add_launch(host, launch) ?: start_with_output(host, launch, plan);
 	close(ends[1]);
 	return err;
 }
@@ -116,7 +117,7 @@ void spawn_host(struct manager *manager, uint64_t launch, struct manifest *manif
 bool spawn_join(struct host *host, uint64_t launch)
 {
 	struct provlink *link = host->manager->link;
-	int err = host->channel ? note_launch(host, launch) : 0;
+	int err = host->channel ? add_launch(host, launch) : 0;
 
 	if (!err)
 		err = provlink_manager_assign_host(link, launch, host->id);

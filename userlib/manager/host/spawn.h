@@ -1,13 +1,14 @@
 /* SPDX-License-Identifier: MIT */
-/* Giving a launch its host. Both fail the launch themselves if that is called for. */
+/* Giving a launch its host. On an error, these functions fail the launch themselves. */
 #ifndef PROVLINK_MANAGER_HOST_SPAWN_H
 #define PROVLINK_MANAGER_HOST_SPAWN_H
 
 #include "manager/host/host.h"
 
+/* Starts a new host as @uid for the launch with the id @launch. */
 void spawn_host(struct manager *manager, uint64_t launch, struct manifest *manifest, uid_t uid);
 
-/* Returns false if @host is on its way out, and the launch has to wait for that. */
+/* Gives @launch to @host. Returns false if @host is ending, and the launch has to wait. */
 bool spawn_join(struct host *host, uint64_t launch);
 
 #endif /* PROVLINK_MANAGER_HOST_SPAWN_H */

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Converting a manifest to the driver's declaration. */
 #include <assert.h>
 #include <errno.h>
 #include <stdlib.h>
@@ -6,7 +7,7 @@
 
 #include "manager/policy/declare.h"
 
-/* Whatever a manifest can say, the driver takes. */
+/* The limits of a manifest are within the driver's limits. */
 static_assert(MANIFEST_MAX_AUTHORITIES <= PROVLINK_AUTHORITIES_MAX, "authorities");
 static_assert(MANIFEST_MAX_NAME <= PROVLINK_AUTHORITY_MAX, "an authority");
 static_assert(MANIFEST_MAX_RULES <= PROVLINK_RULES_MAX, "rules");
@@ -19,8 +20,8 @@ struct rule_storage {
 	struct provlink_principal principals[2 * MANIFEST_MAX_ENTRIES];
 };
 
-/* The driver spells the root as nothing, and keeps '%' encoded. */
-static void spell_path(char *path, const char *prefix)
+/* For the driver, the root path is the empty string, and '%' stays encoded. */
+static void encode_path(char *path, const char *prefix)
 {
 	for (prefix += !strcmp(prefix, "/"); *prefix; prefix++) {
 		if (*prefix == '%')
@@ -51,7 +52,7 @@ static struct provlink_access_rule make_rule(const struct manifest_rule *rule,
 {
 	struct provlink_principal *end = storage->principals;
 
-	spell_path(storage->path, rule->prefix);
+	encode_path(storage->path, rule->prefix);
 	end = add_principals(end, &rule->read, PROVLINK_ACCESS_READ);
 	end = add_principals(end, &rule->write, PROVLINK_ACCESS_WRITE);
 	return (struct provlink_access_rule) {
@@ -75,7 +76,8 @@ static uint32_t flags_of(const struct manifest *manifest)
 	       (manifest->kill_waiters ? PROVLINK_PROVIDER_KILL_WAITERS : 0);
 }
 
-int declare(struct provlink *link, const struct manifest *manifest, size_t authority_count)
+int declaration_update(struct provlink *link, const struct manifest *manifest,
+		       size_t authority_count)
 {
 	char authorities[MANIFEST_MAX_AUTHORITIES * (MANIFEST_MAX_NAME + 1)], label[LABEL_MAX];
 	struct provlink_access_rule rules[MANIFEST_MAX_RULES];
@@ -108,7 +110,7 @@ int declare(struct provlink *link, const struct manifest *manifest, size_t autho
 	return err;
 }
 
-int withdraw(struct provlink *link, const struct catalog_key *key)
+int declaration_withdraw(struct provlink *link, const struct catalog_key *key)
 {
 	char authority[PROVLINK_AUTHORITY_MAX + 1];
 

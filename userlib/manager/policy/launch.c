@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: MIT
+/* The queue of launches that have no host yet. */
 #include <errno.h>
 #include <stdlib.h>
 
 #include "manager/host/spawn.h"
 #include "manager/policy/launch.h"
 
-/* How long to wait for a predecessor that only gave up its handle, and may live on. */
-#define PREDECESSOR_PATIENCE	(1000 * USEC_PER_MSEC)
+/* A predecessor that only closed its handle may live on, so a launch waits only this long. */
+#define PREDECESSOR_TIMEOUT	(1000 * USEC_PER_MSEC)
 
 struct launch {
 	TAILQ_ENTRY(launch) link;
@@ -16,7 +17,7 @@ struct launch {
 	struct catalog_key key;
 	char authority[PROVLINK_AUTHORITY_MAX + 1];
 	sd_event_source *predecessor;	/* until it is gone */
-	uint64_t patient_until;		/* 0 for as long as it takes */
+	uint64_t predecessor_deadline;	/* 0 for as long as it takes */
 };
 
 static void launch_free(struct launch *launch)
@@ -28,25 +29,25 @@ static void launch_free(struct launch *launch)
 
 static bool waits_for_predecessor(const struct launch *launch)
 {
-	if (!launch->predecessor || !launch->patient_until)
+	if (!launch->predecessor || !launch->predecessor_deadline)
 		return launch->predecessor;
-	if (manager_now() >= launch->patient_until)
+	if (manager_now() >= launch->predecessor_deadline)
 		return false;
-	manager_review_by(launch->manager, launch->patient_until);
+	manager_schedule_review(launch->manager, launch->predecessor_deadline);
 	return true;
 }
 
 /* Returns false if the launch has to wait until @host is gone. */
 static bool use_host(const struct launch *launch, struct host *host)
 {
-	if (host->serves)
+	if (host->serving)
 		return spawn_join(host, launch->id);
 	if (host->empty)
-		host_end(host, "a new one is needed");
+		host_stop(host, "a new one is needed");
 	return false;
 }
 
-/* A host that runs can be judged only if it has just been @reviewed. */
+/* A running host's state is current only if the hosts have just been @reviewed. */
 static void launch_advance(struct launch *launch, bool reviewed)
 {
 	struct manager *manager = launch->manager;
@@ -68,13 +69,13 @@ static void launch_advance(struct launch *launch, bool reviewed)
 		spawn_host(manager, launch->id, manifest, launch->uid);
 		launch_free(launch);
 	} else if (!reviewed || !host->id) {
-		manager_review_by(manager, manager_now());
+		manager_schedule_review(manager, manager_now());
 	} else if (use_host(launch, host)) {
 		launch_free(launch);
 	}
 }
 
-static int on_predecessor_gone(struct sd_event_source *source, int fd __always_unused,
+static int on_predecessor_exit(struct sd_event_source *source, int fd __always_unused,
 			       uint32_t events __always_unused, void *data)
 {
 	struct launch *launch = data;
@@ -90,14 +91,14 @@ static int watch_predecessor(struct launch *launch, const struct provlink_task *
 	int err;
 
 	if (may_live)
-		launch->patient_until = manager_now() + PREDECESSOR_PATIENCE;
-	err = watch_exit(launch->manager->loop, task->pid, on_predecessor_gone, launch,
+		launch->predecessor_deadline = manager_now() + PREDECESSOR_TIMEOUT;
+	err = watch_exit(launch->manager->loop, task->pid, on_predecessor_exit, launch,
 			 &launch->predecessor);
 	return err == -ESRCH ? 0 : err;
 }
 
 /* An instance has one launch at a time, so an earlier one is over. */
-static void forget_earlier(const struct launch *launch)
+static void free_earlier_launch(const struct launch *launch)
 {
 	struct launch *earlier;
 
@@ -123,7 +124,7 @@ void launch_offer(struct manager *manager, const struct provlink_event *event)
 	launch->uid = event->value;
 	snprintf(launch->authority, sizeof(launch->authority), "%s", event->text);
 	launch->key = catalog_key(event->flags, launch->authority);
-	forget_earlier(launch);
+	free_earlier_launch(launch);
 	TAILQ_INSERT_TAIL(&manager->launches, launch, link);
 
 	err = watch_predecessor(launch, &event->host);

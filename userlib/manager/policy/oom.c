@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Working out and setting the OOM score of each host. */
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/param.h>
@@ -66,7 +67,7 @@ static int client_score(const struct manager *manager, const struct provlink_tas
 {
 	const struct host *host = host_find_task(manager, client);
 
-	return MAX(host && host->serves ? host->oom.wanted : client->oom_score_adj, 0);
+	return MAX(host && host->serving ? host->oom.wanted : client->oom_score_adj, 0);
 }
 
 /* Returns whether a client of @host has lowered what it is due. */
@@ -90,7 +91,7 @@ static bool follow_clients(struct host *host, const struct provlink_snapshot *sn
 	return host->oom.wanted < before;
 }
 
-/* Down at once, and up only after a while. */
+/* A score is lowered at once, but raised only after the restore timeout. */
 static void apply(struct host *host, uint64_t now)
 {
 	uint64_t delay = host->oom_restore_timeout_ms * USEC_PER_MSEC;
@@ -102,7 +103,7 @@ static void apply(struct host *host, uint64_t now)
 		else if (!host->oom.restore_at)
 			host->oom.restore_at = now + delay;
 		if (now < host->oom.restore_at) {
-			manager_review_by(host->manager, host->oom.restore_at);
+			manager_schedule_review(host->manager, host->oom.restore_at);
 			return;
 		}
 	}
@@ -117,15 +118,15 @@ void oom_review(struct manager *manager, const struct provlink_snapshot *snapsho
 	bool changed;
 
 	LIST_FOREACH(host, &manager->hosts, link)
-		if (host->serves)
+		if (host->serving)
 			start_from_own(host);
 	do {
 		changed = false;
 		LIST_FOREACH(host, &manager->hosts, link)
-			if (host->serves)
+			if (host->serving)
 				changed |= follow_clients(host, snapshot);
 	} while (changed);
 	LIST_FOREACH(host, &manager->hosts, link)
-		if (host->serves)
+		if (host->serving)
 			apply(host, now);
 }

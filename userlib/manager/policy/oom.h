@@ -8,7 +8,10 @@
 
 #include "manager/host/host.h"
 
+/* Takes over the loan that an earlier manager made to @host. */
 void oom_adopt(struct host *host, const struct provlink_host_entry *entry);
+
+/* Lowers and restores the scores. Each serving host's entry must point into @snapshot. */
 void oom_review(struct manager *manager, const struct provlink_snapshot *snapshot, uint64_t now);
 
 #endif /* PROVLINK_MANAGER_POLICY_OOM_H */

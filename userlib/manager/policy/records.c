@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Turning the driver's records into log lines. */
 #include <errno.h>
 #include <inttypes.h>
 

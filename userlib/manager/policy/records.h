@@ -5,6 +5,7 @@
 
 #include "manager/state/manager.h"
 
+/* Logs the records that are new since the last call. */
 void records_log(struct manager *manager);
 
 #endif /* PROVLINK_MANAGER_POLICY_RECORDS_H */

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Loading the manifests, and declaring and withdrawing their providers. */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,7 +15,7 @@ struct reload {
 	FILE *copy;
 	int problems;
 
-	/* What the driver had at the start. */
+	/* These are the declarations that the driver had before the reload. */
 	struct provlink_snapshot *snapshot;
 	struct catalog_key *declared;	/* sorted; points into the snapshot */
 	size_t declared_count;
@@ -61,13 +62,13 @@ static int list_declared(struct reload *reload)
 		if (provider->flags & PROVLINK_PROVIDER_DECLARED &&
 		    provider->state != PROVLINK_STATE_DEAD &&
 		    provider->state != PROVLINK_STATE_RETIRED)
-			reload->declared[reload->declared_count++] = catalog_key_in(provider);
+			reload->declared[reload->declared_count++] = catalog_key_of_entry(provider);
 	qsort(reload->declared, reload->declared_count, sizeof(*reload->declared),
 	      catalog_compare_keys);
 	return 0;
 }
 
-static bool lies_in(const struct manifest *manifest, const char *directory)
+static bool is_in_directory(const struct manifest *manifest, const char *directory)
 {
 	size_t length = strlen(directory);
 
@@ -82,7 +83,7 @@ static bool is_in_force(const struct manifest *manifest, void *data)
 	const struct reload *reload = data;
 	const char *const *directory = reload->manager->directories;
 
-	while (*directory && !lies_in(manifest, *directory))
+	while (*directory && !is_in_directory(manifest, *directory))
 		directory++;
 	return *directory && bsearch(&key, reload->declared, reload->declared_count, sizeof(key),
 				     catalog_compare_keys);
@@ -109,8 +110,10 @@ static void withdraw_removed(struct reload *reload)
 
 	for (size_t i = 0; i < reload->declared_count; i++) {
 		const struct catalog_key *key = &reload->declared[i];
-		int err = catalog_find(&manager->catalog, *key) ? 0 : withdraw(manager->link, key);
+		int err = 0;
 
+		if (!catalog_find(&manager->catalog, *key))
+			err = declaration_withdraw(manager->link, key);
 		if (err && err != -ENOENT)
 			report_formatted(reload, "cannot withdraw %.*s: %s",
 					 catalog_key_length(key), key->authority, strerror(-err));
@@ -119,8 +122,8 @@ static void withdraw_removed(struct reload *reload)
 
 /*
  * An authority that moves between two manifests is taken until its old holder has
- * been declared anew. So the first pass lets go of all but the first authority of
- * a manifest that cannot have its way yet, and the second finds them free.
+ * been declared again. So the first pass declares a manifest that clashes under its
+ * first authority only. The second pass then finds the other authorities free.
  */
 static void declare_all(struct reload *reload)
 {
@@ -129,19 +132,21 @@ static void declare_all(struct reload *reload)
 	size_t first_failed = set->count;
 
 	for (size_t i = set->count; i--;) {
-		int err = declare(link, set->manifests[i], set->manifests[i]->authority_count);
+		const struct manifest *manifest = set->manifests[i];
+		int err = declaration_update(link, manifest, manifest->authority_count);
 
 		if (err == -EEXIST)
-			declare(link, set->manifests[i], 1);
+			declaration_update(link, manifest, 1);
 		if (err)
 			first_failed = i;
 	}
 	for (size_t i = first_failed; i < set->count; i++) {
-		int err = declare(link, set->manifests[i], set->manifests[i]->authority_count);
+		const struct manifest *manifest = set->manifests[i];
+		int err = declaration_update(link, manifest, manifest->authority_count);
 
 		if (err)
-			report_formatted(reload, "%s: cannot declare it: %s",
-					 set->manifests[i]->path, strerror(-err));
+			report_formatted(reload, "%s: cannot declare it: %s", manifest->path,
+					 strerror(-err));
 	}
 }
 
@@ -159,7 +164,7 @@ int reload(struct manager *manager, FILE *copy)
 		log_line("manifests in force: %zu; problems: %d", manager->catalog.set->count,
 			 reload.problems);
 		/* The timeouts of hosts that run may have changed. */
-		manager_review_by(manager, manager_now());
+		manager_schedule_review(manager, manager_now());
 	}
 	free(reload.declared);
 	provlink_snapshot_free(reload.snapshot);

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Deciding from a snapshot which hosts are idle or have no provider. */
 #include <errno.h>
 #include <sys/param.h>
 
@@ -49,7 +50,7 @@ int review_adopt(struct manager *manager)
 
 /* Walks the providers of @host that have not ended. */
 static const struct provlink_provider_entry *
-next_live(const struct review *review, const struct host *host,
+next_live_provider(const struct review *review, const struct host *host,
 	  const struct provlink_provider_entry *provider)
 {
 	do
@@ -59,7 +60,7 @@ next_live(const struct review *review, const struct host *host,
 	return provider;
 }
 
-/* A provider that has no manifest, or no longer, goes by that of its host. */
+/* A provider that has no manifest of its own gets its timeouts from its host's manifest. */
 static const struct manifest *manifest_of(struct host *host, struct catalog_key key)
 {
 	struct manifest *manifest = catalog_find(&host->manager->catalog, key);
@@ -78,8 +79,8 @@ static uint64_t unused_since(const struct review *review,
 	return review->now - provider->idle_ns / NSEC_PER_USEC;
 }
 
-/* Notes what @host is doing. Returns when all of it will have been idle enough, or 0. */
-static uint64_t survey(const struct review *review, struct host *host)
+/* Notes how @host is used. Returns the time at which it will count as idle, or 0 for never. */
+static uint64_t update_usage(const struct review *review, struct host *host)
 {
 	const struct provlink_provider_entry *provider = NULL;
 	bool used = false, kept = false;
@@ -87,14 +88,14 @@ static uint64_t survey(const struct review *review, struct host *host)
 
 	host->unused_since = 0;
 	host->oom_restore_timeout_ms = 0;
-	while ((provider = next_live(review, host, provider))) {
-		const struct manifest *manifest = manifest_of(host, catalog_key_in(provider));
+	while ((provider = next_live_provider(review, host, provider))) {
+		const struct manifest *manifest = manifest_of(host, catalog_key_of_entry(provider));
 		uint64_t since = unused_since(review, provider);
 		uint32_t idle_ms = manifest ? manifest->idle_timeout_ms : 0;
 		uint32_t restore_ms = manifest ? manifest->oom_restore_timeout_ms :
 						 MANIFEST_OOM_RESTORE_TIMEOUT_MS;
 
-		host->serves = true;
+		host->serving = true;
 		used |= !since;
 		kept |= !idle_ms;
 		idle_at = MAX(idle_at, since + idle_ms * USEC_PER_MSEC);
@@ -106,48 +107,48 @@ static uint64_t survey(const struct review *review, struct host *host)
 	return used || kept ? 0 : idle_at;
 }
 
-/* The driver checks each again, and a client that has come meanwhile keeps the rest. */
+/* The driver checks each provider again. If one has a new client, the remaining ones stay. */
 static void retire_idle(const struct review *review, struct host *host)
 {
 	const struct provlink_provider_entry *provider = NULL;
 	int result = 0;
 
-	while (result >= 0 && (provider = next_live(review, host, provider))) {
-		const struct manifest *manifest = manifest_of(host, catalog_key_in(provider));
+	while (result >= 0 && (provider = next_live_provider(review, host, provider))) {
+		const struct manifest *manifest = manifest_of(host, catalog_key_of_entry(provider));
 		const struct provlink_stop_options options = {
 			.instance = provider->id,
 			.idle_ns = manifest->idle_timeout_ms * NSEC_PER_MSEC,
 		};
 		char name[CATALOG_NAME_MAX];
 
-		catalog_name(catalog_key_in(provider), provider->uid, name);
+		catalog_name(catalog_key_of_entry(provider), provider->uid, name);
 		result = provlink_stop(review->manager->link, name, PROVLINK_RETIRE_IDLE, &options);
 		if (result >= 0)
 			log_line("%s: retired for being idle", name);
 	}
 	if (result >= 0)
-		host_end(host, "it is idle");
+		host_stop(host, "it is idle");
 	else if (result == -EBUSY)
-		manager_review_by(review->manager, review->now + REVIEW_INTERVAL);
+		manager_schedule_review(review->manager, review->now + REVIEW_INTERVAL);
 }
 
-/* One that has never published lost its launch, but may be about to publish all the same. */
+/* An empty host that never published has lost its launch. It may still be about to publish. */
 static void review_empty(const struct review *review, struct host *host)
 {
 	uint32_t grace_ms = MANIFEST_PUBLISH_TIMEOUT_MS;
 
 	if (host->entry->flags & (PROVLINK_HOST_STARTED | PROVLINK_HOST_DISMISSED)) {
-		host_end(host, "it has no provider left");
+		host_stop(host, "it has no provider left");
 		return;
 	}
 	if (host->manifest)
 		grace_ms = manifest_of(host, catalog_key_of(host->manifest))->publish_timeout_ms;
-	if (!host->grace_until)
-		host->grace_until = review->now + grace_ms * USEC_PER_MSEC;
-	if (review->now >= host->grace_until)
-		host_end(host, "it has published nothing");
+	if (!host->publish_deadline)
+		host->publish_deadline = review->now + grace_ms * USEC_PER_MSEC;
+	if (review->now >= host->publish_deadline)
+		host_stop(host, "it has published nothing");
 	else
-		manager_review_by(review->manager, host->grace_until);
+		manager_schedule_review(review->manager, host->publish_deadline);
 }
 
 static void review_host(const struct review *review, struct host *host)
@@ -155,15 +156,15 @@ static void review_host(const struct review *review, struct host *host)
 	uint64_t idle_at;
 
 	host->id = host->entry->host.id;
-	host->overdue = host->entry->host.cause == PROVLINK_CAUSE_LAUNCH_FAILED;
+	host->publish_timed_out = host->entry->host.cause == PROVLINK_CAUSE_LAUNCH_FAILED;
 	if (host->exited || host->entry->host.cause != PROVLINK_CAUSE_NONE)
 		return;
 	host->empty = !host->entry->providers;
-	idle_at = survey(review, host);
+	idle_at = update_usage(review, host);
 	if (host->empty)
 		review_empty(review, host);
 	else if (idle_at > review->now)
-		manager_review_by(review->manager, idle_at);
+		manager_schedule_review(review->manager, idle_at);
 	else if (idle_at)
 		retire_idle(review, host);
 }
@@ -179,7 +180,7 @@ int review_hosts(struct manager *manager)
 		return err;
 	review.now = manager_now();
 	LIST_FOREACH(host, &manager->hosts, link) {
-		host->serves = false;
+		host->serving = false;
 		host->empty = false;
 	}
 	while ((entry = provlink_snapshot_next_host(review.snapshot, entry))) {
@@ -194,7 +195,7 @@ int review_hosts(struct manager *manager)
 	for (host = LIST_FIRST(&manager->hosts); host; host = next) {
 		next = LIST_NEXT(host, link);
 		host->entry = NULL;
-		host_settle(host, review.now);
+		host_advance_stop(host, review.now);
 	}
 	provlink_snapshot_free(review.snapshot);
 	return 0;

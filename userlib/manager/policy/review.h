@@ -5,10 +5,13 @@
 
 #include "manager/state/manager.h"
 
-/* Takes over the hosts that an earlier manager started. */
+/* Takes over the hosts that an earlier manager started. Returns 0 or a negative errno. */
 int review_adopt(struct manager *manager);
 
-/* Asks for the next review itself, if a host has a deadline. */
+/*
+ * Updates each host from a new snapshot, and stops those that are not needed. Schedules
+ * the next review if a host has a deadline. Returns 0 or a negative errno.
+ */
 int review_hosts(struct manager *manager);
 
 #endif /* PROVLINK_MANAGER_POLICY_REVIEW_H */

@@ -1,19 +1,21 @@
 // SPDX-License-Identifier: MIT
+/* Finding manifests by key, and naming their providers and hosts. */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "manager/state/catalog.h"
 
-struct catalog_key catalog_key(uint32_t flags, const char *authorities)
+struct catalog_key catalog_key(uint32_t provider_flags, const char *authorities)
 {
+	bool user = provider_flags & PROVLINK_PROVIDER_USER_SCOPE;
+
 	return (struct catalog_key) {
-		flags & PROVLINK_PROVIDER_USER_SCOPE ? MANIFEST_SCOPE_USER : MANIFEST_SCOPE_SYSTEM,
-		authorities,
+		user ? MANIFEST_SCOPE_USER : MANIFEST_SCOPE_SYSTEM, authorities,
 	};
 }
 
-struct catalog_key catalog_key_in(const struct provlink_provider_entry *provider)
+struct catalog_key catalog_key_of_entry(const struct provlink_provider_entry *provider)
 {
 	return catalog_key(provider->flags,
 			   provlink_entry_text(&provider->head, provider->authorities_at));

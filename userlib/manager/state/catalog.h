@@ -10,7 +10,7 @@
 #define CATALOG_NAME_MAX	(sizeof("4294967295@") + MANIFEST_MAX_NAME)
 #define LABEL_MAX		(sizeof("system provider ") + MANIFEST_MAX_NAME)
 
-/* Names a declaration. */
+/* A key names a declaration. */
 struct catalog_key {
 	enum manifest_scope scope;
 	const char *authority;		/* the first; it ends at a NUL or a ';' */
@@ -21,23 +21,33 @@ struct catalog {
 	struct manifest **by_key;
 };
 
-/* @flags are the provider's, and @authorities as "a;b". */
-struct catalog_key catalog_key(uint32_t flags, const char *authorities);
-struct catalog_key catalog_key_in(const struct provlink_provider_entry *provider);
+/* These return a key that borrows its authority from the argument. */
+struct catalog_key catalog_key(uint32_t provider_flags, const char *authorities);
+struct catalog_key catalog_key_of_entry(const struct provlink_provider_entry *provider);
 struct catalog_key catalog_key_of(const struct manifest *manifest);
+
+/* Returns the length of the key's authority. */
 int catalog_key_length(const struct catalog_key *key);
+
+/* Compares two keys, as qsort() and bsearch() expect. */
 int catalog_compare_keys(const void *left, const void *right);
 
-/* What the instance of user @uid is called: "notes", or "1001@notes" in user scope. */
+/* Writes the name of the instance of user @uid: "notes", or "1001@notes" in user scope. */
 void catalog_name(struct catalog_key key, uid_t uid, char name[CATALOG_NAME_MAX]);
 
-/* Takes over @set, also when it fails, which changes nothing. */
+/* Puts @set in force, and takes it over. On -ENOMEM it frees @set and changes nothing. */
 int catalog_replace(struct catalog *catalog, struct manifest_set *set);
+
+/* Frees all that @catalog holds, and leaves it empty. */
 void catalog_clear(struct catalog *catalog);
+
+/* Returns the manifest for @key, or NULL. It is borrowed until the catalog is replaced. */
 struct manifest *catalog_find(const struct catalog *catalog, struct catalog_key key);
 
-/* Manifests with one label share a host, whose name in the log is its last word. */
+/* Writes the label of the host of @manifest. Manifests with one label share a host. */
 void catalog_label(const struct manifest *manifest, char label[LABEL_MAX]);
+
+/* Returns the name that the log uses for a host, as a pointer into its @label. */
 const char *catalog_label_name(const char *label);
 
 #endif /* PROVLINK_MANAGER_STATE_CATALOG_H */

@@ -2,20 +2,16 @@
 /* Helpers for the event loop. */
 #include <errno.h>
 #include <sys/pidfd.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "manager/state/manager.h"
 
 uint64_t manager_now(void)
 {
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return (uint64_t)now.tv_sec * 1000 * USEC_PER_MSEC + now.tv_nsec / NSEC_PER_USEC;
+	return clock_ns(CLOCK_MONOTONIC) / NSEC_PER_USEC;
 }
 
-void manager_review_by(struct manager *manager, uint64_t when)
+void manager_schedule_review(struct manager *manager, uint64_t when)
 {
 	if (manager->review_at && manager->review_at <= when)
 		return;

@@ -11,15 +11,12 @@
 #include <sys/queue.h>
 #include <systemd/sd-event.h>
 
+#include "common/clock.h"
 #include "manager/base/child.h"
 #include "manager/state/catalog.h"
 
-/* For the parameters that a callback's type forces on it. */
+/* This marks a parameter that a callback has only because of its type. */
 #define __always_unused	__attribute__((unused))
-
-#define NSEC_PER_USEC	UINT64_C(1000)
-#define NSEC_PER_MSEC	UINT64_C(1000000)
-#define USEC_PER_MSEC	UINT64_C(1000)
 
 /* Changes are gathered for this long, so that busy clients cost few snapshots. */
 #define REVIEW_INTERVAL	(50 * USEC_PER_MSEC)
@@ -44,16 +41,23 @@ struct manager {
 	struct launch_queue launches;
 };
 
+/* Returns the current time. */
 uint64_t manager_now(void);
 
-/* Has the hosts and the launches looked at again, no later than @when. */
-void manager_review_by(struct manager *manager, uint64_t when);
+/* Makes sure that the hosts and the launches are reviewed no later than @when. */
+void manager_schedule_review(struct manager *manager, uint64_t when);
 
-/* Calls @handler while @fd is readable. Takes over @fd, also when it fails. */
+/*
+ * Has @loop call @handler while @fd is readable. Takes over @fd, also when it fails.
+ * The caller owns *@source. Returns 0 or a negative errno.
+ */
 int watch_input(sd_event *loop, int fd, sd_event_io_handler_t handler, void *data,
 		sd_event_source **source);
 
-/* Likewise once @pid is gone, with its file locks. Returns -ESRCH if it has been reaped. */
+/*
+ * Has @loop call @handler once @pid has exited and its file locks are released. The
+ * caller owns *@source. Returns 0, -ESRCH if @pid has been reaped, or another errno.
+ */
 int watch_exit(sd_event *loop, pid_t pid, sd_event_io_handler_t handler, void *data,
 	       sd_event_source **source);
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* For each manifest the file has its path and its canonical form, both ended by a NUL. */
+/*
+ * Writing and reading the saved manifests. For each manifest, the file has its path
+ * and its canonical form, both ended by a NUL.
+ */
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * A copy of the manifests in force. The driver keeps declarations, but not their
- * commands, so this lets a restarted manager go on with one whose file has been
- * spoilt meanwhile.
+ * commands, so this lets a restarted manager go on with one whose file has
+ * gained a mistake meanwhile.
  */
 #ifndef PROVLINK_MANAGER_STATE_SAVED_H
 #define PROVLINK_MANAGER_STATE_SAVED_H
@@ -11,9 +11,13 @@
 
 #define SAVED_PATH	"/run/provlinkd.manifests"
 
+/* Replaces the copy with @set. On failure it removes the copy and returns a negative errno. */
 int saved_write(const struct manifest_set *set);
 
-/* Returns those that @wanted accepts, or NULL if there is no usable copy. */
+/*
+ * Returns the saved manifests that @wanted accepts, as a set for the caller to free.
+ * Returns NULL if there is no usable copy.
+ */
 struct manifest_set *saved_read(bool (*wanted)(const struct manifest *manifest, void *data),
 				void *data);
 
