@@ -8,44 +8,51 @@
 
 typedef int ioctl_runner(struct provlink_handle *handle, void __user *from);
 
-static int copy_resized(const struct provlink_ioctl *ioctl, size_t known, u32 size)
+static int copy_resized(const struct provlink_ioctl *ioctl, size_t least, size_t known)
 {
-	if (size < known)
+	if (ioctl->size < least)
 		return -EINVAL;
-	if (size > PAGE_SIZE)
+	if (ioctl->size > PAGE_SIZE)
 		return -E2BIG;
-	return copy_struct_from_user(ioctl->cmd, known, ioctl->from, size);
+	return copy_struct_from_user(ioctl->cmd, known, ioctl->from, ioctl->size);
 }
 
-/* Inline, because a copy of constant size needs no check of its bounds at run time. */
-static __always_inline int copy_command(const struct provlink_ioctl *ioctl, size_t known,
+/* It is inline because a copy of constant size needs no check of its bounds at run time. */
+static __always_inline int copy_command(struct provlink_ioctl *ioctl, size_t least, size_t known,
 					bool acts_then_writes)
 {
 	u32 __user *user_size = ioctl->from;
-	u32 size;
 
-	if (get_user(size, user_size))
+	if (get_user(ioctl->size, user_size))
 		return -EFAULT;
-	/* Refuse a struct that cannot take the result before acting on it, not after. */
-	if (acts_then_writes && put_user(size, user_size))
+	/* A struct that cannot take the result is refused before the action, not after it. */
+	if (acts_then_writes && put_user(ioctl->size, user_size))
 		return -EFAULT;
-	if (unlikely(size != known))
-		return copy_resized(ioctl, known, size);
+	if (unlikely(ioctl->size != known))
+		return copy_resized(ioctl, least, known);
 	return copy_from_user(ioctl->cmd, ioctl->from, known) ? -EFAULT : 0;
 }
 
-/* Naming the last field proves that the struct ends in no padding. */
-#define DEFINE_IOCTL(name, type, last, acts_then_writes)				\
+/*
+ * @first_end is the field that ended the struct when it was first released, which
+ * gives the least size. @end ends it today, which proves that no padding follows.
+ */
+#define DEFINE_GROWN_IOCTL(name, type, first_end, end, acts_then_writes)		\
 	static int run_##name(struct provlink_handle *handle, void __user *from)	\
 	{										\
 		struct provlink_ioc_##type cmd;						\
-		const struct provlink_ioctl ioctl = { handle, &cmd, from };		\
+		struct provlink_ioctl ioctl = { handle, &cmd, from };			\
 											\
-		return copy_command(&ioctl, sizeof(cmd), acts_then_writes) ?:		\
+		return copy_command(&ioctl, offsetofend(typeof(cmd), first_end),	\
+				    sizeof(cmd), acts_then_writes) ?:			\
 		       provlink_ioctl_##name(&ioctl);					\
 	}										\
 	static_assert(sizeof(struct provlink_ioc_##type) ==				\
-		      offsetofend(struct provlink_ioc_##type, last))
+		      offsetofend(struct provlink_ioc_##type, end))
+
+/* A struct that gains a field no longer builds with this, and moves to the macro above. */
+#define DEFINE_IOCTL(name, type, end, acts_then_writes) \
+	DEFINE_GROWN_IOCTL(name, type, end, end, acts_then_writes)
 
 DEFINE_IOCTL(version, version, reserved, false);
 DEFINE_IOCTL(configure, configure, retain_ns, false);
@@ -65,7 +72,7 @@ DEFINE_IOCTL(grant, grant, access, false);
 DEFINE_IOCTL(revoke, grant, access, false);
 DEFINE_IOCTL(observe, observe, observer, false);
 DEFINE_IOCTL(unobserve, unobserve, observer, false);
-DEFINE_IOCTL(notify, notify, path, false);
+DEFINE_GROWN_IOCTL(notify, notify, path, flags, false);
 DEFINE_IOCTL(event, event, to, false);
 DEFINE_IOCTL(records, records, to, false);
 DEFINE_IOCTL(snapshot, snapshot, to, false);

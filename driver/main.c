@@ -34,7 +34,7 @@ static int provlink_open(struct inode *inode, struct file *file)
 	process = provlink_process_alloc(task_tgid(current));
 	if (handle && process) {
 		provlink_lock();
-		err = provlink_handle_attach(handle, provlink_process_enrol(process));
+		err = provlink_handle_attach(handle, provlink_process_register(process));
 		provlink_unlock();
 	}
 	provlink_process_put(process);

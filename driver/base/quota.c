@@ -70,7 +70,7 @@ struct provlink_user *provlink_user_find(kuid_t uid)
 }
 
 /* Find or make a user. May wait for memory. */
-struct provlink_user *provlink_user_obtain(kuid_t uid)
+struct provlink_user *provlink_user_find_or_create(kuid_t uid)
 {
 	struct provlink_user *user = provlink_user_find(uid), *fresh;
 

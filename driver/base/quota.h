@@ -71,7 +71,7 @@ static inline int provlink_charge(struct provlink_user *user, enum provlink_reso
 }
 
 struct provlink_user *provlink_user_find(kuid_t uid);
-struct provlink_user *provlink_user_obtain(kuid_t uid);
+struct provlink_user *provlink_user_find_or_create(kuid_t uid);
 void provlink_users_show(struct seq_file *file);
 void provlink_users_exit(void);
 

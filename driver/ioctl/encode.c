@@ -30,23 +30,23 @@ u32 provlink_export_uid(kuid_t uid)
 }
 
 /* @task is zeroed, and stays so if there is no process. */
-void provlink_export_task(struct provlink_task *task, const struct provlink_portrait *portrait)
+void provlink_export_task(struct provlink_task *task, const struct provlink_task_info *info)
 {
-	task->cause = portrait->cause;
-	if (!portrait->id)
+	task->cause = info->cause;
+	if (!info->id)
 		return;
-	task->id = portrait->id;
-	task->pid = pid_vnr(portrait->pid);
-	task->uid = provlink_export_uid(portrait->uid);
-	task->oom_score_adj = portrait->oom_score_adj;
-	task->code = portrait->code;
-	strscpy(task->comm, portrait->comm, sizeof(task->comm));
+	task->id = info->id;
+	task->pid = pid_vnr(info->pid);
+	task->uid = provlink_export_uid(info->uid);
+	task->oom_score_adj = info->oom_score_adj;
+	task->code = info->code;
+	strscpy(task->comm, info->comm, sizeof(task->comm));
 }
 
 void provlink_export_process(struct provlink_task *task, const struct provlink_process *process)
 {
-	struct provlink_portrait portrait;
+	struct provlink_task_info info;
 
-	provlink_process_portray(process, &portrait);
-	provlink_export_task(task, &portrait);
+	provlink_process_info(process, &info);
+	provlink_export_task(task, &info);
 }

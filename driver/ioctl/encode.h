@@ -21,7 +21,7 @@ struct provlink_string {
 
 void provlink_write_entry(struct provlink_writer *writer, struct provlink_entry *head, size_t size,
 			  const struct provlink_string *strings, unsigned int nr_strings);
-void provlink_export_task(struct provlink_task *task, const struct provlink_portrait *portrait);
+void provlink_export_task(struct provlink_task *task, const struct provlink_task_info *info);
 void provlink_export_process(struct provlink_task *task, const struct provlink_process *process);
 u32 provlink_export_uid(kuid_t uid);
 

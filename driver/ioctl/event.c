@@ -18,11 +18,11 @@ static struct provlink_span describe_connection(const struct provlink_connection
 						struct provlink_event_entry *entry)
 {
 	const struct provlink_provider *provider = connection->provider;
-	struct provlink_portrait host;
+	struct provlink_task_info host;
 
 	entry->id = connection->node.id;
 	entry->flags = provlink_provider_flags(provider);
-	provlink_provider_portray_host(provider, &host);
+	provlink_provider_host_info(provider, &host);
 	provlink_export_task(&entry->host, &host);
 
 	if (!(connection->news & PROVLINK_NEWS_OUTCOME)) {
@@ -74,7 +74,8 @@ static struct provlink_span describe(struct provlink_event *event,
 	case PROVLINK_FROM_OBSERVER:
 		entry->type = PROVLINK_EVENT_CHANGE;
 		entry->id = source_of(event, observer, event)->node.id;
-		entry->value = provlink_observer_peek(source_of(event, observer, event), &text);
+		entry->value = provlink_observer_peek(source_of(event, observer, event), &text,
+						      &entry->changer_pid);
 		break;
 	case PROVLINK_FROM_RECORDS:
 		entry->type = PROVLINK_EVENT_RECORDS;

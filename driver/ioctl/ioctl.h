@@ -12,11 +12,19 @@ struct provlink_ioctl {
 	struct provlink_handle *handle;
 	void *cmd;		/* the struct, copied in */
 	void __user *from;
+	u32 size;		/* of the caller's struct */
 };
 
-/* Copy the struct, of type *@cmd, back out. */
-#define provlink_respond(ioctl, cmd) \
-	(copy_to_user((ioctl)->from, cmd, sizeof(*(cmd))) ? -EFAULT : 0)
+/* It is inline because a copy of constant size needs no check of its bounds at run time. */
+static __always_inline int provlink_copy_out(const struct provlink_ioctl *ioctl, size_t known)
+{
+	if (unlikely(ioctl->size < known))
+		return copy_to_user(ioctl->from, ioctl->cmd, ioctl->size) ? -EFAULT : 0;
+	return copy_to_user(ioctl->from, ioctl->cmd, known) ? -EFAULT : 0;
+}
+
+/* Copies back as much of the struct *@cmd as the caller has room for. It may sleep. */
+#define provlink_respond(ioctl, cmd) provlink_copy_out(ioctl, sizeof(*(cmd)))
 
 /* -ECANCELED if there is a word at @address, and it is set. */
 static inline int provlink_check_cancel(u64 address)

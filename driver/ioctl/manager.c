@@ -44,7 +44,7 @@ static struct provlink_launcher *enlist(struct recruit *recruit,
 
 	if (!is_my_child(recruit->process->pid))
 		return ERR_PTR(-EOWNERDEAD);
-	process = provlink_process_enrol(recruit->process);
+	process = provlink_process_register(recruit->process);
 	if (process->launcher)
 		return ERR_PTR(-EEXIST);
 

@@ -145,8 +145,8 @@ static void commit(const struct publication *p, struct provlink_handle *handle,
 	struct provlink_provider *provider = launch ? launch->provider : p->spare_provider;
 
 	if (!launch)
-		provlink_provider_list(provider, service);
-	provlink_provider_name_as(provider, p->id, authorities_of(p));
+		provlink_provider_add(provider, service);
+	provlink_provider_set_identity(provider, p->id, authorities_of(p));
 	provider->own_flags = p->flags & ~PROVLINK_PROVIDER_EXPORTED;
 	provlink_provider_publish(provider, handle);
 	if (launch)

@@ -17,11 +17,11 @@ struct snapshot {
 
 static bool is_readers(const struct snapshot *s, const struct provlink_connection *connection)
 {
-	struct provlink_portrait client;
+	struct provlink_task_info client;
 
 	if (provlink_caller_owns(&s->reader, connection->handle->user->uid))
 		return true;
-	provlink_process_portray(connection->handle->process, &client);
+	provlink_process_info(connection->handle->process, &client);
 	return provlink_caller_owns(&s->reader, client.uid);
 }
 
@@ -87,11 +87,11 @@ static void write_provider(struct snapshot *s, const struct provlink_provider *p
 	struct provlink_string names = { provlink_authorities_text(provider->authorities),
 					 &entry.authorities_at };
 	const struct provlink_connection *connection;
-	struct provlink_portrait host;
+	struct provlink_task_info host;
 
 	if (provider->handle && list_empty(&provider->connections))
 		entry.idle_ns = s->now - provider->last_used;
-	provlink_provider_portray_host(provider, &host);
+	provlink_provider_host_info(provider, &host);
 	provlink_export_task(&entry.host, &host);
 	provlink_write_entry(&s->writer, &entry.head, sizeof(entry), &names, 1);
 

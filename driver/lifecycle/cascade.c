@@ -64,8 +64,8 @@ void provlink_cascade_strike(struct provlink_provider *provider)
 
 static void log_kill(const struct provlink_provider *provider, struct provlink_handle *client)
 {
-	const struct provlink_portrait *victim = &client->process->epitaph;
-	const struct provlink_portrait *host = &provider->epitaph;
+	const struct provlink_task_info *victim = &client->process->exit_info;
+	const struct provlink_task_info *host = &provider->exit_info;
 	struct provlink_span name = provlink_provider_name(provider);
 
 	if (!__ratelimit(&client->user->kill_messages))
@@ -76,7 +76,7 @@ static void log_kill(const struct provlink_provider *provider, struct provlink_h
 		(int)strlen(host->comm), host->comm, pid_nr(host->pid), host->oom_score_adj);
 }
 
-/* After the signals, and once the provider has its epitaph. */
+/* After the signals, and once the provider has its exit_info. */
 void provlink_cascade_explain(struct provlink_provider *provider)
 {
 	struct provlink_connection *connection;

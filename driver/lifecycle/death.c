@@ -53,7 +53,7 @@ static void strike(const struct provlink_marks *marks)
 		if (marks->ran_exec && !(handle->flags & PROVLINK_HANDLE_UNTIL_EXIT))
 			provlink_handle_end(handle, PROVLINK_CAUSE_EXEC);
 		else if (marks->dead)
-			provlink_handle_end(handle, process->epitaph.cause);
+			provlink_handle_end(handle, process->exit_info.cause);
 		else
 			still_hosts |= !RB_EMPTY_ROOT(&handle->providers);
 	}
@@ -71,8 +71,8 @@ static void mourn(struct provlink_provider *provider)
 
 	provlink_provider_unpublish(provider);
 	if (cause == PROVLINK_CAUSE_CLOSED || cause == PROVLINK_CAUSE_EXEC) {
-		provider->epitaph.cause = cause;
-		provider->epitaph.code = 0;
+		provider->exit_info.cause = cause;
+		provider->exit_info.code = 0;
 	}
 	provlink_record_provider(PROVLINK_RECORD_DIED, provider, NULL);
 	trace_provlink_death(provider, provider->host->pid);

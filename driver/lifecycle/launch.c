@@ -92,8 +92,8 @@ void provlink_launch_begin(struct provlink_launch *launch, const struct provlink
 	if (!target->service)
 		provlink_service_attach(service, target->declaration);
 	launch->node.id = provlink_new_id();
-	provlink_provider_list(launch->provider, service);
-	provlink_provider_name_as(launch->provider, launch->node.id,
+	provlink_provider_add(launch->provider, service);
+	provlink_provider_set_identity(launch->provider, launch->node.id,
 				  target->declaration->authorities);
 	provlink_tree_add(&launches, &launch->node);
 	service->launch = launch;
@@ -183,11 +183,11 @@ static void fail(struct provlink_launch *launch, int error, const struct provlin
 {
 	struct provlink_provider *provider = launch->provider;
 
-	provlink_provider_portray_host(provider, &provider->epitaph);
+	provlink_provider_host_info(provider, &provider->exit_info);
 	if (provider->launcher)
 		provider->host = provlink_process_get(provider->launcher->process);
-	if (!provider->epitaph.cause)
-		provider->epitaph.cause = PROVLINK_CAUSE_LAUNCH_FAILED;
+	if (!provider->exit_info.cause)
+		provider->exit_info.cause = PROVLINK_CAUSE_LAUNCH_FAILED;
 	provider->error = error;
 	provider->failure = *failure;
 	provlink_provider_set_state(provider, PROVLINK_STATE_DEAD);
@@ -230,22 +230,22 @@ void provlink_launch_waiter_left(struct provlink_launch *launch)
 		provlink_launch_call_off(launch, -EAGAIN, PROVLINK_FAILURE_NONE);
 }
 
-static bool crashed(const struct provlink_portrait *host)
+static bool crashed(const struct provlink_task_info *host)
 {
 	return (host->cause == PROVLINK_CAUSE_EXITED && host->code) ||
 	       host->cause == PROVLINK_CAUSE_SIGNALED || host->cause == PROVLINK_CAUSE_OOM ||
 	       host->cause == PROVLINK_CAUSE_UNRESPONSIVE;
 }
 
-/* The instance has retired or died, and has its epitaph. */
+/* The instance has retired or died, and has its exit_info. */
 void provlink_launch_instance_ended(struct provlink_provider *instance)
 {
 	struct provlink_service *service = instance->service;
-	const struct provlink_portrait *host = &instance->epitaph;
+	const struct provlink_task_info *host = &instance->exit_info;
 	bool died = instance->state == PROVLINK_STATE_DEAD;
 	struct provlink_failure failure = {
 		.reason = PROVLINK_FAILURE_CRASHES,
-		.code = provlink_portrait_wait_status(host),
+		.code = provlink_wait_status(host),
 	};
 
 	if (!service->declaration)
@@ -274,13 +274,13 @@ static void lose_host(struct provlink_launch *launch, struct provlink_process *h
 	struct provlink_service *service = provider->service;
 	struct provlink_failure failure = {
 		.reason = PROVLINK_FAILURE_DIED,
-		.code = provlink_portrait_wait_status(&host->epitaph),
+		.code = provlink_wait_status(&host->exit_info),
 	};
 
 	provlink_service_set_predecessor(service, host);
-	if (host->epitaph.cause == PROVLINK_CAUSE_STOPPED) {
+	if (host->exit_info.cause == PROVLINK_CAUSE_STOPPED) {
 		provlink_launch_call_off(launch, -EHOSTDOWN, PROVLINK_FAILURE_STOPPED);
-	} else if (host->epitaph.cause == PROVLINK_CAUSE_LAUNCH_FAILED) {
+	} else if (host->exit_info.cause == PROVLINK_CAUSE_LAUNCH_FAILED) {
 		failure = (struct provlink_failure) { .reason = PROVLINK_FAILURE_TIMEOUT };
 		provlink_launch_give_up(launch, &failure);
 	} else if (list_empty(&provider->connections)) {

@@ -24,8 +24,8 @@ DECLARE_EVENT_CLASS(provlink_provider_class,
 	TP_fast_assign(
 		__entry->id = provider->node.id;
 		__entry->host = pid_nr(host);
-		__entry->cause = provider->epitaph.cause;
-		__entry->code = provider->epitaph.code;
+		__entry->cause = provider->exit_info.cause;
+		__entry->code = provider->exit_info.code;
 		provlink_span_to_string(__get_str(authority), provlink_provider_name(provider));
 	),
 	TP_printk("authority=%s id=%llu host=%d cause=%u code=%d", __get_str(authority),

@@ -19,7 +19,7 @@ static void init_port(struct provlink_port *port)
 /* With the current task's credentials. */
 struct provlink_handle *provlink_handle_alloc(work_func_t linger_expired)
 {
-	struct provlink_user *user = provlink_user_obtain(current_uid());
+	struct provlink_user *user = provlink_user_find_or_create(current_uid());
 	struct provlink_handle *handle;
 
 	handle = user ? kzalloc(sizeof(*handle), GFP_KERNEL_ACCOUNT) : NULL;

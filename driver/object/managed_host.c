@@ -23,7 +23,7 @@ void provlink_manager_set(struct provlink_handle *handle)
 }
 
 /* With or without the topology lock. */
-void provlink_manager_poke(void)
+void provlink_manager_notify(void)
 {
 	spin_lock(&manager_lock);
 	if (provlink_manager)
@@ -70,7 +70,7 @@ void provlink_launcher_died(struct provlink_launcher *launcher)
 {
 	provlink_assert_locked();
 	list_add_tail(&launcher->dead_link, &dead_launchers);
-	provlink_manager_poke();
+	provlink_manager_notify();
 }
 
 static void free_launcher(struct provlink_launcher *launcher)
@@ -129,7 +129,7 @@ void provlink_launcher_add(struct provlink_launcher *launcher, struct provlink_p
 	provlink_assert_locked();
 	provider->launcher = launcher;
 	list_add_tail(&provider->launcher_link, &launcher->providers);
-	provlink_manager_poke();
+	provlink_manager_notify();
 }
 
 void provlink_launcher_remove(struct provlink_provider *provider)
@@ -139,7 +139,7 @@ void provlink_launcher_remove(struct provlink_provider *provider)
 		return;
 	list_del(&provider->launcher_link);
 	provider->launcher = NULL;
-	provlink_manager_poke();
+	provlink_manager_notify();
 }
 
 void provlink_launcher_published(struct provlink_launcher *launcher,

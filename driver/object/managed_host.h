@@ -30,7 +30,7 @@ extern struct provlink_handle *provlink_manager;
 extern struct rb_root provlink_launchers;
 
 void provlink_manager_set(struct provlink_handle *handle);
-void provlink_manager_poke(void);
+void provlink_manager_notify(void);
 int provlink_lock_manager(const struct provlink_handle *handle);
 
 struct provlink_launcher *provlink_launcher_alloc(void);
@@ -50,7 +50,7 @@ void provlink_launchers_exit(void);
 static inline void provlink_launcher_changed(const struct provlink_launcher *launcher)
 {
 	if (launcher)
-		provlink_manager_poke();
+		provlink_manager_notify();
 }
 
 #endif /* PROVLINK_OBJECT_MANAGED_HOST_H */

@@ -11,6 +11,7 @@
 struct notice {
 	u16 change;
 	u16 length;
+	pid_t changer;
 };
 
 static struct rb_root observers;
@@ -24,7 +25,8 @@ static struct notice first_notice(const struct provlink_observer *observer)
 }
 
 /* The oldest unread notice, which must exist. */
-u32 provlink_observer_peek(const struct provlink_observer *observer, struct provlink_span *path)
+u32 provlink_observer_peek(const struct provlink_observer *observer, struct provlink_span *path,
+			   pid_t *changer)
 {
 	provlink_assert_locked();
 	if (!observer->used) {
@@ -33,6 +35,7 @@ u32 provlink_observer_peek(const struct provlink_observer *observer, struct prov
 	}
 	path->text = observer->notices + sizeof(struct notice);
 	path->length = first_notice(observer).length;
+	*changer = first_notice(observer).changer;
 	return first_notice(observer).change;
 }
 
@@ -51,9 +54,11 @@ bool provlink_observer_consume(struct provlink_observer *observer, u32 change)
 	return observer->used || observer->merged;
 }
 
-static void post(struct provlink_observer *observer, u32 change, struct provlink_span path)
+static void post(struct provlink_observer *observer, u32 change, struct provlink_span path,
+		 struct pid *changer)
 {
-	struct notice notice = { change, path.length };
+	struct notice notice = { change, path.length,
+				 pid_nr_ns(changer, ns_of_pid(observer->handle->process->pid)) };
 	char *end = observer->notices + observer->used;
 
 	if (observer->merged ||
@@ -82,7 +87,8 @@ static bool concerns(const struct provlink_observer *observer, const struct prov
 	return provlink_target_access(target, &observer->caller, deeper) & PROVLINK_ACCESS_READ;
 }
 
-static void notify(const struct provlink_target *target, u32 change, struct provlink_span path)
+static int notify(const struct provlink_target *target, const struct provlink_ioc_notify *cmd,
+		  struct provlink_span path, struct pid *changer)
 {
 	const struct provlink_authorities *names;
 	struct provlink_registry_entry *entry;
@@ -96,11 +102,14 @@ static void notify(const struct provlink_target *target, u32 change, struct prov
 		for (; entry && uid_eq(entry->scope, target->scope);
 		     entry = provlink_registry_next(entry)) {
 			observer = container_of(entry, struct provlink_observer, entry);
+			if (cmd->flags & PROVLINK_NOTIFY_PROBE)
+				return 1;
 			if (concerns(observer, target, path))
-				post(observer, change, path);
+				post(observer, cmd->change, path, changer);
 			cond_resched();
 		}
 	}
+	return 0;
 }
 
 static int find_hosted(struct provlink_target *target, const struct provlink_handle *handle, u64 id)
@@ -123,9 +132,11 @@ int provlink_ioctl_notify(const struct provlink_ioctl *ioctl)
 	struct provlink_target target;
 	struct provlink_query query;
 	struct provlink_span path;
+	struct pid *changer;
 	int err;
 
-	if (!cmd->change || cmd->change & ~NOTIFIABLE || (cmd->provider && cmd->name.length))
+	if (cmd->flags & ~PROVLINK_NOTIFY_PROBE || (!cmd->change && !cmd->flags) ||
+	    cmd->change & ~NOTIFIABLE || (cmd->provider && cmd->name.length) || cmd->pid < 0)
 		return -EINVAL;
 	err = cmd->provider ? 0 : provlink_query_import(&query, &cmd->name);
 	if (!err)
@@ -133,14 +144,16 @@ int provlink_ioctl_notify(const struct provlink_ioctl *ioctl)
 	if (err)
 		return err;
 
+	changer = find_get_pid(cmd->pid);
 	err = provlink_lock_handle(ioctl->handle);
 	if (!err) {
 		err = cmd->provider ? find_hosted(&target, ioctl->handle, cmd->provider) :
 				      provlink_lookup_own(&target, &query);
 		if (!err)
-			notify(&target, cmd->change, path);
+			err = notify(&target, cmd, path, changer);
 		provlink_unlock();
 	}
+	put_pid(changer);
 	provlink_span_free(path);
 	return err;
 }

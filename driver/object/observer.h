@@ -30,7 +30,8 @@ struct provlink_observer {
 	char notices[PROVLINK_NOTICES_SIZE];
 };
 
-u32 provlink_observer_peek(const struct provlink_observer *observer, struct provlink_span *path);
+u32 provlink_observer_peek(const struct provlink_observer *observer, struct provlink_span *path,
+			   pid_t *changer);
 bool provlink_observer_consume(struct provlink_observer *observer, u32 change);
 void provlink_observers_end(struct provlink_handle *handle);
 

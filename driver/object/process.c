@@ -82,15 +82,15 @@ static bool is_exiting(const struct task_struct *task)
 }
 
 /* Under RCU. Takes no lock, since a hook may have interrupted its holder. */
-static void portray(struct provlink_portrait *portrait, const struct provlink_process *process,
+static void read_task_info(struct provlink_task_info *info, const struct provlink_process *process,
 		    struct task_struct *task)
 {
-	*portrait = (struct provlink_portrait) { .pid = process->pid, .id = process->id };
-	portrait->uid = task ? __task_cred(task)->uid : INVALID_UID;
+	*info = (struct provlink_task_info) { .pid = process->pid, .id = process->id };
+	info->uid = task ? __task_cred(task)->uid : INVALID_UID;
 	if (!task)
 		return;
-	portrait->oom_score_adj = READ_ONCE(task->signal->oom_score_adj);
-	strscpy_pad(portrait->comm, READ_ONCE(task->group_leader)->comm, sizeof(portrait->comm));
+	info->oom_score_adj = READ_ONCE(task->signal->oom_score_adj);
+	strscpy_pad(info->comm, READ_ONCE(task->group_leader)->comm, sizeof(info->comm));
 }
 
 static void queue_mark(struct provlink_process *process)
@@ -116,13 +116,13 @@ static bool mark_dead(struct provlink_process *process, struct task_struct *task
 	raw_spin_lock_irqsave(&marks_lock, flags);
 	first = !process->dead;
 	if (first) {
-		portray(&process->epitaph, process, task);
-		process->epitaph.cause = cause;
-		process->epitaph.code = code;
+		read_task_info(&process->exit_info, process, task);
+		process->exit_info.cause = cause;
+		process->exit_info.code = code;
 		if (task && cause == PROVLINK_CAUSE_SIGNALED && code == SIGKILL)
 			process->signalled = get_task_struct(task);
 		queue_mark(process);
-		/* Whoever sees this also sees the epitaph and the mark. */
+		/* Whoever sees this also sees the exit_info and the mark. */
 		smp_store_release(&process->dead, true);
 	}
 	raw_spin_unlock_irqrestore(&marks_lock, flags);
@@ -173,7 +173,7 @@ void provlink_process_mark_exec(struct task_struct *task)
 }
 
 /* The object for @fresh's pid: the one that exists, or else @fresh. Returns no reference. */
-struct provlink_process *provlink_process_enrol(struct provlink_process *fresh)
+struct provlink_process *provlink_process_register(struct provlink_process *fresh)
 {
 	struct provlink_process *process = provlink_process_find(fresh->pid);
 	struct task_struct *task;
@@ -241,7 +241,7 @@ void provlink_process_detect_oom(struct provlink_process *process)
 		return;
 	task_lock(task);
 	if (tsk_is_oom_victim(task))
-		process->epitaph.cause = PROVLINK_CAUSE_OOM;
+		process->exit_info.cause = PROVLINK_CAUSE_OOM;
 	task_unlock(task);
 	process->signalled = NULL;
 	put_task_struct(task);
@@ -337,23 +337,23 @@ bool provlink_process_escalated(const struct provlink_process *process, u64 exec
 	return provlink_process_ran_exec(process, exec_id);
 }
 
-/* The portrait borrows the process's pid. */
-void provlink_process_portray(const struct provlink_process *process,
-			      struct provlink_portrait *portrait)
+/* The info borrows the process's pid. */
+void provlink_process_info(const struct provlink_process *process,
+			      struct provlink_task_info *info)
 {
 	/* Pairs with mark_dead(). */
 	if (smp_load_acquire(&process->dead)) {
-		*portrait = process->epitaph;
+		*info = process->exit_info;
 		return;
 	}
 	rcu_read_lock();
-	portray(portrait, process, leader_of(process));
+	read_task_info(info, process, leader_of(process));
 	rcu_read_unlock();
 }
 
-int provlink_portrait_wait_status(const struct provlink_portrait *portrait)
+int provlink_wait_status(const struct provlink_task_info *info)
 {
-	return portrait->cause == PROVLINK_CAUSE_EXITED ? portrait->code << 8 : portrait->code;
+	return info->cause == PROVLINK_CAUSE_EXITED ? info->code << 8 : info->code;
 }
 
 void provlink_processes_show(struct seq_file *file)

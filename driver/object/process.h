@@ -28,7 +28,7 @@ struct provlink_record;
 struct seq_file;
 
 /* A process at one instant. */
-struct provlink_portrait {
+struct provlink_task_info {
 	struct pid *pid;
 	u64 id;
 	kuid_t uid;
@@ -49,7 +49,7 @@ struct provlink_process {
 	unsigned int marks;
 	bool ran_exec;
 	bool dead;
-	struct provlink_portrait epitaph;	/* once it is dead */
+	struct provlink_task_info exit_info;	/* once it is dead */
 	struct task_struct *signalled;		/* the thread that took a SIGKILL */
 
 	/* Written under the topology lock. */
@@ -90,7 +90,7 @@ static inline bool provlink_process_marked(const struct provlink_process *proces
 }
 
 struct provlink_process *provlink_process_alloc(struct pid *tgid);
-struct provlink_process *provlink_process_enrol(struct provlink_process *fresh);
+struct provlink_process *provlink_process_register(struct provlink_process *fresh);
 struct provlink_process *provlink_process_find(const struct pid *tgid);
 void provlink_process_put(struct provlink_process *process);
 
@@ -111,9 +111,9 @@ bool provlink_process_ran_exec(const struct provlink_process *process, u64 exec_
 bool provlink_process_escalated(const struct provlink_process *process, u64 exec_id,
 				const struct cred *sender);
 
-void provlink_process_portray(const struct provlink_process *process,
-			      struct provlink_portrait *portrait);
-int provlink_portrait_wait_status(const struct provlink_portrait *portrait);
+void provlink_process_info(const struct provlink_process *process,
+			      struct provlink_task_info *info);
+int provlink_wait_status(const struct provlink_task_info *info);
 
 void provlink_processes_show(struct seq_file *file);
 void provlink_processes_exit(void);

@@ -17,7 +17,7 @@ struct provlink_provider *provlink_provider_alloc(void)
 		return NULL;
 	kref_init(&provider->kref);
 	provider->state = PROVLINK_STATE_LAUNCHING;
-	provider->epitaph.uid = INVALID_UID;
+	provider->exit_info.uid = INVALID_UID;
 	INIT_LIST_HEAD(&provider->link);
 	INIT_LIST_HEAD(&provider->connections);
 	INIT_LIST_HEAD(&provider->drain_link);
@@ -41,14 +41,14 @@ void provlink_provider_release(struct kref *kref)
 }
 
 /* Bring a new provider into being, as launching. */
-void provlink_provider_list(struct provlink_provider *provider, struct provlink_service *service)
+void provlink_provider_add(struct provlink_provider *provider, struct provlink_service *service)
 {
 	provlink_assert_locked();
 	provider->service = provlink_service_get(service);
 	list_add_tail(&provider->link, &provlink_providers);
 }
 
-void provlink_provider_name_as(struct provlink_provider *provider, u64 id,
+void provlink_provider_set_identity(struct provlink_provider *provider, u64 id,
 			       struct provlink_authorities *authorities)
 {
 	provlink_assert_locked();
@@ -107,7 +107,7 @@ void provlink_provider_unpublish(struct provlink_provider *provider)
 	provider->service->instance = NULL;
 	list_del_init(&provider->drain_link);
 	list_del_init(&provider->suspect_link);
-	provlink_process_portray(provider->host, &provider->epitaph);
+	provlink_process_info(provider->host, &provider->exit_info);
 	provlink_provider_refresh(provider);
 	provlink_provider_tidy(provider);
 }
@@ -161,14 +161,14 @@ struct provlink_provider *provlink_provider_hosted(const struct provlink_handle 
 	return provlink_tree_find(&handle->providers, id, struct provlink_provider);
 }
 
-void provlink_provider_portray_host(const struct provlink_provider *provider,
-				    struct provlink_portrait *portrait)
+void provlink_provider_host_info(const struct provlink_provider *provider,
+				    struct provlink_task_info *info)
 {
 	provlink_assert_locked();
 	if (provlink_state_serves(provider->state))
-		provlink_process_portray(provider->host, portrait);
+		provlink_process_info(provider->host, info);
 	else if (provider->state == PROVLINK_STATE_LAUNCHING && provider->launcher)
-		provlink_process_portray(provider->launcher->process, portrait);
+		provlink_process_info(provider->launcher->process, info);
 	else
-		*portrait = provider->epitaph;
+		*info = provider->exit_info;
 }

@@ -48,7 +48,7 @@ struct provlink_provider {
 	bool reported_by_root;
 
 	struct list_head death_link;
-	struct provlink_portrait epitaph;	/* its host, when it ended */
+	struct provlink_task_info exit_info;	/* its host, when it ended */
 	struct provlink_provider *origin;	/* of the cascade, if another began it */
 	int error;				/* if its launch came to nothing */
 	struct provlink_failure failure;
@@ -94,8 +94,8 @@ static inline void provlink_provider_put(struct provlink_provider *provider)
 }
 
 struct provlink_provider *provlink_provider_alloc(void);
-void provlink_provider_list(struct provlink_provider *provider, struct provlink_service *service);
-void provlink_provider_name_as(struct provlink_provider *provider, u64 id,
+void provlink_provider_add(struct provlink_provider *provider, struct provlink_service *service);
+void provlink_provider_set_identity(struct provlink_provider *provider, u64 id,
 			       struct provlink_authorities *authorities);
 void provlink_provider_publish(struct provlink_provider *provider, struct provlink_handle *handle);
 void provlink_provider_set_state(struct provlink_provider *provider, enum provlink_state state);
@@ -108,7 +108,7 @@ struct provlink_provider *provlink_provider_find(struct provlink_span name, kuid
 struct provlink_provider *provlink_provider_next_named(struct provlink_span name,
 						       struct provlink_registry_entry **cursor);
 struct provlink_provider *provlink_provider_hosted(const struct provlink_handle *handle, u64 id);
-void provlink_provider_portray_host(const struct provlink_provider *provider,
-				    struct provlink_portrait *portrait);
+void provlink_provider_host_info(const struct provlink_provider *provider,
+				    struct provlink_task_info *info);
 
 #endif /* PROVLINK_OBJECT_PROVIDER_H */

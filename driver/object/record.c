@@ -15,7 +15,7 @@ static void capture(struct provlink_subject *subject, struct provlink_provider *
 	subject->flags = provlink_provider_flags(provider);
 	subject->authorities = provlink_authorities_get(provider->authorities);
 	subject->service = provlink_service_get(provider->service);
-	provlink_provider_portray_host(provider, &subject->host);
+	provlink_provider_host_info(provider, &subject->host);
 	get_pid(subject->host.pid);
 }
 
@@ -148,7 +148,7 @@ void provlink_record_client(enum provlink_record_type type, struct provlink_prov
 		record->value = value;
 		record->duration_ns = duration_ns;
 		record->failure = provider->failure;
-		provlink_process_portray(client->process, &record->client);
+		provlink_process_info(client->process, &record->client);
 		get_pid(record->client.pid);
 	}
 	keep(record, type, provider, client->user);

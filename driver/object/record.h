@@ -21,7 +21,7 @@ struct provlink_subject {
 	u32 flags;
 	struct provlink_authorities *authorities;
 	struct provlink_service *service;
-	struct provlink_portrait host;
+	struct provlink_task_info host;
 };
 
 struct provlink_record {
@@ -34,7 +34,7 @@ struct provlink_record {
 	u64 duration_ns;
 	struct provlink_subject subject;
 	struct provlink_subject origin;
-	struct provlink_portrait client;
+	struct provlink_task_info client;
 	struct provlink_failure failure;
 };
 

@@ -8,7 +8,7 @@
 
 struct provlink_service *provlink_service_alloc(kuid_t uid)
 {
-	struct provlink_user *user = provlink_user_obtain(uid);
+	struct provlink_user *user = provlink_user_find_or_create(uid);
 	struct provlink_service *service;
 
 	service = user ? kzalloc(sizeof(*service), GFP_KERNEL_ACCOUNT) : NULL;

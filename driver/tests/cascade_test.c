@@ -69,11 +69,11 @@ static struct member *join(struct kunit *test)
 	service->scope = TEST_UID;
 
 	provlink_lock();
-	err = provlink_handle_attach(member->handle, provlink_process_enrol(process)) ?:
+	err = provlink_handle_attach(member->handle, provlink_process_register(process)) ?:
 	      provlink_charge(service->user, PROVLINK_PROVIDERS, 1);
 	if (!err) {
-		provlink_provider_list(member->provider, service);
-		provlink_provider_name_as(member->provider, provlink_new_id(), names);
+		provlink_provider_add(member->provider, service);
+		provlink_provider_set_identity(member->provider, provlink_new_id(), names);
 		provlink_provider_publish(member->provider, member->handle);
 	}
 	provlink_unlock();
@@ -166,8 +166,8 @@ static void a_cycle_ends_where_it_began(struct kunit *test)
 	die(a);
 	KUNIT_EXPECT_TRUE(test, killed(b) && killed(c));
 	KUNIT_EXPECT_FALSE(test, killed(a));
-	KUNIT_EXPECT_EQ(test, a->provider->epitaph.cause, PROVLINK_CAUSE_SIGNALED);
-	KUNIT_EXPECT_EQ(test, c->provider->epitaph.cause, PROVLINK_CAUSE_CASCADE);
+	KUNIT_EXPECT_EQ(test, a->provider->exit_info.cause, PROVLINK_CAUSE_SIGNALED);
+	KUNIT_EXPECT_EQ(test, c->provider->exit_info.cause, PROVLINK_CAUSE_CASCADE);
 }
 
 static void the_walk_stops_at_those_who_are_only_told(struct kunit *test)

@@ -97,7 +97,7 @@ int provlink_call_queue(struct provlink_call *call)
 static void announce_finished(struct provlink_provider *provider)
 {
 	provlink_event_queue(provider->handle, &provider->finished);
-	provlink_manager_poke();
+	provlink_manager_notify();
 }
 
 /* Take the call off the host's lists. Returns true if that finishes a retired provider. */

@@ -12,10 +12,16 @@
  * opened it, and ends when that process has no descriptor for it left, runs
  * exec, or dies.
  *
- * Every ioctl takes a struct that begins with its own size. A larger struct
- * than the driver knows is accepted if the excess is zero. Unknown flags and
- * non-zero reserved fields are refused. The layout is the same on 32 and 64
- * bits. Text is passed with its length, not NUL-terminated. Pids and uids are
+ * Every ioctl takes a struct that begins with its own size. Structs grow at
+ * their ends. A smaller struct is accepted down to the size that it was first
+ * released with, and its missing fields count as zero. A larger struct than the
+ * driver knows is accepted if the excess is zero. The driver never writes past
+ * the size that the caller gave.
+ *
+ * Unknown flags and non-zero reserved fields are refused. The layout is the
+ * same on 32 and 64 bits.
+ *
+ * Text is passed with its length, not NUL-terminated. Pids and uids are
  * as the calling process's namespaces see them; a pid it cannot see is 0. Ids
  * are never 0 and never reused. *Root* is CAP_SYS_ADMIN in the initial user
  * namespace. A refused ioctl changes nothing.
@@ -65,7 +71,7 @@
  */
 
 #define PROVLINK_DEVICE			"/dev/provlink"
-#define PROVLINK_ABI_VERSION		1
+#define PROVLINK_ABI_VERSION		2
 
 #define PROVLINK_AUTHORITY_MAX		255	/* bytes in one authority */
 #define PROVLINK_AUTHORITIES_MAX	16	/* authorities of one provider */
@@ -960,6 +966,15 @@ struct provlink_ioc_unobserve {
 #define PROVLINK_IOC_UNOBSERVE		PROVLINK_IOC(0x11)
 
 /**
+ * enum provlink_notify_flags - Ways to notify
+ * @PROVLINK_NOTIFY_PROBE: tell nobody, and only ask whether the provider has an
+ *	observer.
+ */
+enum provlink_notify_flags {
+	PROVLINK_NOTIFY_PROBE	= 1 << 0,
+};
+
+/**
  * struct provlink_ioc_notify - PROVLINK_IOC_NOTIFY: tell observers of a change
  * @size: sizeof(struct provlink_ioc_notify).
  * @change: a mask of &enum provlink_change, not empty and not merged.
@@ -967,8 +982,11 @@ struct provlink_ioc_unobserve {
  * @name: empty, or a provider of the caller's own user: for a multiprocess
  *	copy, which has no id.
  * @path: what changed.
+ * @pid: the process that made the change, or 0 if that is unknown. Since ABI 2.
+ * @flags: a mask of &enum provlink_notify_flags. Since ABI 2.
  *
- * Return: 0, or ESTALE, ENOENT, EACCES, EMSGSIZE.
+ * Return: 0, or 1 if a probe finds an observer; or ESTALE, ENOENT, EACCES,
+ * EMSGSIZE.
  */
 struct provlink_ioc_notify {
 	__u32 size;
@@ -976,6 +994,8 @@ struct provlink_ioc_notify {
 	__aligned_u64 provider;
 	struct provlink_name name;
 	struct provlink_text path;
+	__s32 pid;
+	__u32 flags;
 };
 
 #define PROVLINK_IOC_NOTIFY		PROVLINK_IOC(0x12)
@@ -1055,6 +1075,10 @@ enum provlink_event_type {
  * @text_at: a string. For a connection, the provider's first authority.
  * @host: for a connection, the host and how it ended.
  * @failure: for a wait that failed, why.
+ * @changer_pid: for a change, the process that made it, as the provider says.
+ *	It is 0 if that is unknown, and in a merged notice. Since ABI 2: an
+ *	older driver's @text_at is not beyond this field.
+ * @reserved: zero.
  */
 struct provlink_event_entry {
 	struct provlink_entry head;
@@ -1065,6 +1089,8 @@ struct provlink_event_entry {
 	__u32 text_at;
 	struct provlink_task host;
 	struct provlink_failure failure;
+	__s32 changer_pid;
+	__u32 reserved;
 };
 
 /**
