@@ -17,6 +17,8 @@ $(patsubst selftests/bench/%.c,$(BENCH)/%,$(wildcard selftests/bench/*.c)): $(BE
 		$(O)/obj/bench/selftests/bench/%.o $(O)/obj/bench/harness.a $(LIBRARY)
 	$(link) -Wl,-z,now -lsqlite3 -lsystemd $(RUN_IN_PLACE)
 
+$(BENCH)/neighbour: $(addprefix $(O)/obj/bench/selftests/stress/,load.o load_kinds.o)
+
 $(BENCH)/scan.db: selftests/bench/scan.sql
 	$(call step,SQL) rm -f $@ && sqlite3 -bail $@ <$<
 

@@ -181,7 +181,7 @@ static void run_trial(struct trial *trial)
 
 static uint64_t to_ns(struct timespec time)
 {
-	return time.tv_sec * NS_PER_SECOND + time.tv_nsec;
+	return time.tv_sec * NSEC_PER_SEC + time.tv_nsec;
 }
 
 /* Until the core's last write. File times lag by up to a tick, so this errs low. */

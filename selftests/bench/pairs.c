@@ -58,7 +58,7 @@ static double sample_rate(struct pair *const pairs[PAIRS])
 	before = total_trips(pairs);
 	begin = span_begin();
 	usleep(SAMPLE_US);
-	return (double)(total_trips(pairs) - before) * NS_PER_SECOND / span_end(begin);
+	return (double)(total_trips(pairs) - before) * NSEC_PER_SEC / span_end(begin);
 }
 
 static void measure_pairs(void *data)

@@ -111,7 +111,7 @@ static void run_host(void *unused)
 
 static void await_host(struct provlink *link)
 {
-	const uint64_t deadline = now() + 60 * NS_PER_SECOND;
+	const uint64_t deadline = now() + 60 * NSEC_PER_SEC;
 	struct provlink_connection *connection;
 
 	while (provlink_acquire(link, AUTHORITY, PROVLINK_UNSTABLE, &connection)) {

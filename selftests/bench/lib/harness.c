@@ -55,20 +55,25 @@ void write_file(const char *path, const char *text)
 	close(fd);
 }
 
-bool wanted(const char *subject)
+bool listed(const char *variable, const char *word)
 {
-	const char *list = getenv("BENCH_SUBJECTS");
+	const char *list = getenv(variable);
 
 	if (!list || !*list)
 		return true;
 	while (*list) {
 		size_t length = strcspn(list, " ");
 
-		if (length == strlen(subject) && !strncmp(list, subject, length))
+		if (length == strlen(word) && !strncmp(list, word, length))
 			return true;
 		list += length + strspn(list + length, " ");
 	}
 	return false;
+}
+
+bool wanted(const char *subject)
+{
+	return listed("BENCH_SUBJECTS", subject);
 }
 
 void report(const char *subject, double value, const char *unit, const char *name, ...)

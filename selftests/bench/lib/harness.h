@@ -15,12 +15,12 @@
 #include <stdnoreturn.h>
 #include <sys/types.h>
 
-#define ARRAY_SIZE(array)	(sizeof(array) / sizeof(*(array)))
+#include "common/array.h"
+#include "common/clock.h"
+
 #define PRINTF(at)		__attribute__((format(printf, at, (at) + 1)))
 
 #define THIS_PROGRAM		"/proc/self/exe"
-#define NS_PER_MS		UINT64_C(1000000)
-#define NS_PER_SECOND		UINT64_C(1000000000)
 #define MIB			((size_t)1 << 20)
 #define SAMPLES_MAX		15
 
@@ -52,6 +52,8 @@ static inline long check_result(long result, const char *call)
 char *format_text(const char *format, ...) PRINTF(1);
 void *map_memory(size_t size, int sharing);
 void write_file(const char *path, const char *text);
+/* Is @word in the list that the environment's @variable holds? An empty list has every word. */
+bool listed(const char *variable, const char *word);
 bool wanted(const char *subject);
 void report(const char *subject, double value, const char *unit, const char *name, ...) PRINTF(4);
 void report_time(const char *subject, double ns, const char *name, ...) PRINTF(3);

@@ -12,17 +12,9 @@ bool counting_instructions(void)
 	return clock && !strcmp(clock, "instructions");
 }
 
-static uint64_t read_clock(clockid_t clock)
-{
-	struct timespec time;
-
-	SYS(clock_gettime(clock, &time));
-	return time.tv_sec * NS_PER_SECOND + time.tv_nsec;
-}
-
 uint64_t now(void)
 {
-	return read_clock(CLOCK_MONOTONIC);
+	return clock_ns(CLOCK_MONOTONIC);
 }
 
 uint64_t cpu_time(pid_t pid)
@@ -30,7 +22,7 @@ uint64_t cpu_time(pid_t pid)
 	clockid_t clock;
 
 	TRY(-clock_getcpuclockid(pid, &clock));
-	return read_clock(clock);
+	return clock_ns(clock);
 }
 
 /* All measured work lies between these two, so a profiler can find it. */
@@ -90,7 +82,7 @@ struct cost measure_with(action_fn operation, void *data, const pid_t *partners,
 {
 	/* A batch spans several timer ticks. Wall time is noisy, and needs more of both. */
 	const unsigned int samples = counting_instructions() ? 5 : 9;
-	const uint64_t length = (counting_instructions() ? 12 : 100) * NS_PER_MS;
+	const uint64_t length = (counting_instructions() ? 12 : 100) * NSEC_PER_MSEC;
 	const unsigned long times = batch_size(operation, data, length);
 	double elapsed[SAMPLES_MAX], cpu[SAMPLES_MAX];
 

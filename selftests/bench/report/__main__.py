@@ -27,6 +27,7 @@ def record(new: figures.Figures, machine: str, directory: Path) -> None:
     write(directory / "chart.svg", "<!-- {} -->", chart.draw(merged))
     write(directory / "targets.inc", ".. {}",
           [f"Measured on {machine}.", "", *tables.of_targets(merged)])
+    write(directory / "neighbours.inc", ".. {}", tables.of_all_neighbours(merged)[1:])
     write(directory / "figures.inc", ".. {}", tables.of_figures(merged))
 
 
@@ -42,7 +43,7 @@ def main() -> None:
     arguments = parser.parse_args()
     measured = figures.read(arguments.figures)
     if arguments.command == "judge":
-        print("", *tables.of_targets(measured), sep="\n")
+        print(*tables.of_all_neighbours(measured), "", *tables.of_targets(measured), sep="\n")
     else:
         record(measured, arguments.machine, arguments.directory)
 

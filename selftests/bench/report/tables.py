@@ -3,6 +3,7 @@
 
 from collections.abc import Iterator, Sequence
 
+import neighbours
 import targets
 from figures import Figures, Key
 
@@ -18,13 +19,38 @@ def of_targets(figures: Figures) -> Iterator[str]:
     return table([("Work", "Reached", "Target", "Result"), *targets.judge(figures)])
 
 
+def of_neighbours(figures: Figures, suffix: str) -> Iterator[str]:
+    """A row of ratios for each load, on the clock whose names end in the suffix."""
+    def base(measure: str) -> str:
+        return f"{neighbours.base(figures, measure):,}"
+
+    def cell(measure: str, load: str) -> str:
+        ratio = neighbours.ratio(figures, measure, load)
+        return "" if ratio is None else f"{ratio:,.{1 if ratio < 100 else 0}f}"
+
+    measures = [measure + suffix for measure in (*neighbours.OPERATIONS, neighbours.WAIT)
+                if neighbours.base(figures, measure + suffix)]
+    if not measures:
+        return
+    titles = [measure.removesuffix(suffix).replace("-", " ") for measure in measures]
+    unit = figures[Key(neighbours.PREFIX + measures[0], neighbours.QUIET)].unit
+    rows = [(f"``{load}``", *(cell(measure, load) for measure in measures))
+            for load in neighbours.loads(figures)]
+    yield ""
+    yield from table([("Load", *titles), (f"base, in {unit}", *map(base, measures)), *rows])
+
+
+def of_all_neighbours(figures: Figures) -> list[str]:
+    return [*of_neighbours(figures, ""), *of_neighbours(figures, "-wall")]
+
+
 def of_figures(figures: Figures) -> Iterator[str]:
     """A row for each name and subject, with its wall and CPU times beside it."""
     def cell(name: str, subject: str) -> str:
         return str(figures.get(Key(name, subject), ""))
 
     keys = dict.fromkeys(Key(name.removesuffix("-wall").removesuffix("-cpu"), subject)
-                         for name, subject in figures)
+                         for name, subject in figures if not name.startswith(neighbours.PREFIX))
     names = list(dict.fromkeys(key.name for key in keys))
     rows = [(f"``{name}``", subject,
              cell(name, subject), cell(f"{name}-wall", subject), cell(f"{name}-cpu", subject))

@@ -5,6 +5,7 @@ import operator
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+import neighbours
 from figures import Figures, Key
 
 RELATIONS: dict[str, Callable[[float, float], bool]] = {
@@ -86,11 +87,29 @@ TARGETS = (
     Target("load of one manifest: among 1,000 against 100",
            tuple(ours(f"manifests-{count}") for count in (1000, 100, 0)),
            growth_per_manifest, "at most", 1.2),
+    Target("call to a provider with 16,000 grants, against one",
+           (ours("call-16000-grants"), ours("call-1-grants")), operator.truediv, "at most", 1.3),
 )
 
 
 def number(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:.4g}" if value >= 1 else f"{value:.3g}"
+
+
+def judge_neighbours(figures: Figures) -> Iterator[Verdict]:
+    """A verdict on each measure, beside the load that raises it most."""
+    for measure in (*neighbours.OPERATIONS, neighbours.WAIT):
+        ratios = [(ratio, load) for load in neighbours.loads(figures)
+                  if load not in neighbours.CONTROLS
+                  and (ratio := neighbours.ratio(figures, measure, load))]
+        if not ratios:
+            continue
+        reached, load = max(ratios)
+        work = measure.replace("-", ", ")
+        against = "in timer ticks" if measure == neighbours.WAIT else "against quiet"
+        yield Verdict(f"{work}, beside ``{load}``, {against}", number(reached),
+                      f"at most {neighbours.LIMIT}",
+                      "met" if reached <= neighbours.LIMIT else "missed")
 
 
 def judge(figures: Figures) -> Iterator[Verdict]:
@@ -104,3 +123,4 @@ def judge(figures: Figures) -> Iterator[Verdict]:
             yield Verdict(target.work, number(reached), goal, "met" if met else "missed")
         elif values:
             yield Verdict(target.work, "", goal, "not measured")
+    yield from judge_neighbours(figures)
