@@ -3,7 +3,13 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "cli/base/commands.h"
+#include "cli/base/command.h"
+#include "cli/base/output.h"
+#include "cli/control/commands.h"
+#include "cli/inspect/commands.h"
+#include "cli/verbs/commands.h"
+#include "cli/wrap/commands.h"
+#include "common/array.h"
 
 static const struct cli_command *const commands[] = {
 	&host_command,
@@ -26,7 +32,7 @@ static const struct cli_command *find_command(const char *name)
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
 		if (!strcmp(commands[i]->name, name))
 			return commands[i];
-	for (const struct cli_command *command = content_commands; command->name; command++)
+	for (const struct cli_command *command = verb_commands; command->name; command++)
 		if (!strcmp(command->name, name))
 			return command;
 	return NULL;
@@ -45,7 +51,7 @@ static void print_help(FILE *out)
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
 		list_command(out, commands[i]);
 	fputs("\nA provider's data:\n", out);
-	for (const struct cli_command *command = content_commands; command->name; command++)
+	for (const struct cli_command *command = verb_commands; command->name; command++)
 		list_command(out, command);
 	fputs("\nEach subcommand has --help. See also provlink(1).\n", out);
 }
@@ -70,7 +76,7 @@ static int dispatch(int argc, char **argv)
 	command = find_command(argv[1]);
 	if (!command)
 		cli_usage("unknown %s \"%s\"", *argv[1] == '-' ? "option" : "subcommand", argv[1]);
-	cli_begin(command);
+	cli_set_current(command);
 	return command->run(argc - 1, argv + 1);
 }
 

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: MIT */
+/* The number of elements in an array. */
 #ifndef PROVLINK_COMMON_ARRAY_H
 #define PROVLINK_COMMON_ARRAY_H
 

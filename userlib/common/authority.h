@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: MIT */
+/* The spelling of an authority. */
 #ifndef PROVLINK_COMMON_AUTHORITY_H
 #define PROVLINK_COMMON_AUTHORITY_H
 

@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: MIT
+/* Text from users: showing it safely, and reading durations from it. */
 #include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
+#include "common/array.h"
 #include "common/text.h"
 
-#define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
 #define BLANKS " \t"
 
 static bool is_printable(uint32_t code)
@@ -120,7 +121,7 @@ char *text_vformat(const char *format, va_list args)
 	return escaped;
 }
 
-/* The milliseconds in the unit with this name, or 0. */
+/* Returns the milliseconds in the unit with this name, or 0 if it is unknown. */
 static uint32_t unit_ms(const char *name, size_t length)
 {
 	static const struct {
@@ -141,7 +142,7 @@ static uint32_t unit_ms(const char *name, size_t length)
 	return 0;
 }
 
-/* Adds one number and its unit to @total. Not strtod(), which heeds the locale. */
+/* Adds one number and its unit to @total. It avoids strtod(), which depends on the locale. */
 static int add_duration_term(const char **text, bool first, uint64_t *total)
 {
 	uint64_t whole = 0, fraction = 0, scale = 1, unit;

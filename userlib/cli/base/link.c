@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: MIT
-/* Opening the driver, and putting its errors into words. */
+/* Opening the driver, and reporting its errors. */
 #include <errno.h>
 #include <provlink.h>
 #include <string.h>
 
-#include "cli/base/cli.h"
+#include "cli/base/link.h"
+#include "cli/base/output.h"
 
 int cli_launch_error(const char *authority, int err, const struct provlink_failure *failure)
 {

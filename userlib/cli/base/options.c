@@ -6,41 +6,36 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/base/cli.h"
+#include "cli/base/command.h"
+#include "cli/base/options.h"
+#include "cli/base/output.h"
 #include "common/text.h"
 
-/* getopt_long() returns this plus an option's index, which no letter can be mistaken for. */
+/* getopt_long() returns this plus an option's index, which is above every short option. */
 #define FIRST_LONG_OPTION 256
 
 static const struct cli_option help_option = { .name = "help", .help = "show this text" };
 
-static const struct cli_command *current;
 static struct option *long_options;
 static int option_count;	/* without --help, which comes last */
 
 static const struct cli_option *option_at(int index)
 {
-	return index < option_count ? &current->options[index] : &help_option;
+	return index < option_count ? &cli_current()->options[index] : &help_option;
 }
 
-void cli_begin(const struct cli_command *command)
+static void build_long_options(const struct cli_command *command)
 {
-	current = command;
 	while (command->options && command->options[option_count].name)
 		option_count++;
 
-	long_options = cli_need(calloc(option_count + 2, sizeof(*long_options)));
+	long_options = cli_check_alloc(calloc(option_count + 2, sizeof(*long_options)));
 	for (int i = 0; i <= option_count; i++)
 		long_options[i] = (struct option){
 			.name = option_at(i)->name,
 			.has_arg = option_at(i)->value ? required_argument : no_argument,
 			.val = FIRST_LONG_OPTION + i,
 		};
-}
-
-const struct cli_command *cli_current(void)
-{
-	return current;
 }
 
 static int option_width(const struct cli_option *option)
@@ -52,6 +47,7 @@ static int option_width(const struct cli_option *option)
 __attribute__((noreturn))
 static void show_help(void)
 {
+	const struct cli_command *current = cli_current();
 	int width = 0;
 
 	printf("Usage: provlink %s%s%s\n\n", current->name, *current->synopsis ? " " : "",
@@ -76,8 +72,11 @@ static void show_help(void)
 
 int cli_next_option(int argc, char **argv)
 {
-	int found = getopt_long(argc, argv, current->wraps ? "+:h" : ":h", long_options, NULL);
+	int found;
 
+	if (!long_options)
+		build_long_options(cli_current());
+	found = getopt_long(argc, argv, cli_current()->wraps ? "+:h" : ":h", long_options, NULL);
 	if (found == -1)
 		return 0;
 	if (found == 'h' || found == FIRST_LONG_OPTION + option_count)
@@ -91,6 +90,15 @@ int cli_next_option(int argc, char **argv)
 	if (optopt)
 		cli_usage("unknown option \"-%c\"", optopt);
 	cli_usage("unknown option \"%s\"", argv[optind - 1]);
+}
+
+const char *cli_option_name(int id)
+{
+	const struct cli_option *option = cli_current()->options;
+
+	while (option->id != id)
+		option++;
+	return option->name;
 }
 
 const char *cli_one_operand(int argc, char **argv, const char *name)
@@ -110,7 +118,7 @@ void cli_no_operands(int argc, char **argv)
 		cli_usage("unexpected argument \"%s\"", argv[optind]);
 }
 
-uint32_t cli_duration(const char *option, const char *value)
+uint32_t cli_parse_duration(const char *option, const char *value)
 {
 	uint32_t ms;
 	int err = text_parse_duration(value, &ms);

@@ -7,7 +7,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "cli/base/cli.h"
+#include "cli/base/command.h"
+#include "cli/base/output.h"
 #include "common/text.h"
 
 static int exit_status(enum cli_status usual)
@@ -15,7 +16,7 @@ static int exit_status(enum cli_status usual)
 	return cli_current() && cli_current()->wraps ? CLI_OWN_FAILURE : usual;
 }
 
-/* One write, so that the lines of several processes do not mix. */
+/* Uses a single write, so that the lines of several processes do not mix. */
 __attribute__((format(printf, 2, 0)))
 static void print_error(bool usage, const char *format, va_list args)
 {
@@ -59,24 +60,28 @@ void cli_print(const char *format, ...)
 	char *line;
 
 	va_start(args, format);
-	line = cli_need(text_vformat(format, args));
+	line = cli_check_alloc(text_vformat(format, args));
 	va_end(args);
 	puts(line);
 	free(line);
 }
 
-void *cli_need(void *pointer)
+void cli_out_of_memory(void)
 {
-	if (!pointer) {
-		cli_error("out of memory");
-		exit(exit_status(CLI_FAILURE));
-	}
+	cli_error("out of memory");
+	exit(exit_status(CLI_FAILURE));
+}
+
+void *cli_check_alloc(void *pointer)
+{
+	if (!pointer)
+		cli_out_of_memory();
 	return pointer;
 }
 
 void cli_flush(void)
 {
-	/* After an earlier write has failed there is nothing to flush, and errno is still its. */
+	/* If an earlier write failed, nothing is flushed and errno is still that write's. */
 	if (!fflush(stdout) && !ferror(stdout))
 		return;
 	if (errno != EPIPE)
@@ -84,7 +89,7 @@ void cli_flush(void)
 	exit(exit_status(CLI_FAILURE));
 }
 
-bool cli_colour(void)
+bool cli_use_colour(void)
 {
 	const char *no_colour = getenv("NO_COLOR"), *terminal = getenv("TERM");
 

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: MIT
-/* provlink check */
+/* provlink check: validates manifests. */
 #include <unistd.h>
 
-#include "cli/base/commands.h"
+#include "cli/base/command.h"
+#include "cli/base/options.h"
+#include "cli/base/output.h"
+#include "cli/control/commands.h"
 #include "manifest/manifest.h"
 
 static int check_main(int argc, char **argv)

@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: MIT
-/* provlink reset and provlink reload */
+/* provlink reset and provlink reload: clearing a failure, and rereading the manifests. */
 #include <errno.h>
 #include <provlink.h>
 #include <string.h>
 
-#include "cli/base/commands.h"
+#include "cli/base/command.h"
+#include "cli/base/link.h"
+#include "cli/base/options.h"
+#include "cli/base/output.h"
+#include "cli/control/commands.h"
 #include "common/text.h"
 #include "manifest/manifest.h"
 
@@ -36,7 +40,7 @@ static void print_lines(FILE *out, const char *text, size_t length)
 	}
 }
 
-static int ask_manager(struct provlink *link, struct provlink_message **reply)
+static int request_reload(struct provlink *link, struct provlink_message **reply)
 {
 	struct provlink_connection *connection;
 	struct provlink_driver_info info;
@@ -53,7 +57,7 @@ static int reload_main(int argc, char **argv)
 {
 	struct provlink_message *reply;
 	struct provlink *link;
-	bool complains;
+	bool has_errors;
 	int err;
 
 	cli_next_option(argc, argv);
@@ -62,7 +66,7 @@ static int reload_main(int argc, char **argv)
 	if (!link)
 		return CLI_FAILURE;
 
-	err = ask_manager(link, &reply);
+	err = request_reload(link, &reply);
 	if (err == -ENOENT)
 		return cli_error("no manager is running; start provlinkd");
 	if (err == -EACCES)
@@ -70,10 +74,10 @@ static int reload_main(int argc, char **argv)
 	if (err)
 		return cli_provider_error("the manager", err);
 
-	complains = reply->tag;
-	print_lines(complains ? stderr : stdout, reply->data, reply->length);
+	has_errors = reply->tag;
+	print_lines(has_errors ? stderr : stdout, reply->data, reply->length);
 	provlink_reply_free(reply);
-	return complains ? CLI_FAILURE : CLI_SUCCESS;
+	return has_errors ? CLI_FAILURE : CLI_SUCCESS;
 }
 
 const struct cli_command reset_command = {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* provlink stop */
+/* provlink stop: retires a provider, then ends its host. */
 #include <errno.h>
 #include <poll.h>
 #include <signal.h>
@@ -8,13 +8,17 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "cli/base/commands.h"
+#include "cli/base/command.h"
+#include "cli/base/link.h"
+#include "cli/base/options.h"
+#include "cli/base/output.h"
+#include "cli/control/commands.h"
 #include "cli/report/await.h"
 #include "cli/report/view.h"
 
 #define DEFAULT_TIMEOUT_MS	5000
 #define DEFAULT_GRACE_MS	20000
-/* Only a provider's host hears that its last call has finished; others have to look. */
+/* The driver tells only the host that its last call has finished, so this command polls. */
 #define CALL_CHECK_MS		50
 
 enum { OPTION_TIMEOUT = 1, OPTION_GRACE, OPTION_FORCE };
@@ -30,45 +34,48 @@ struct stop {
 	int pidfd;				/* its host's, or a negative errno */
 };
 
-/* Naming the instance keeps a successor out of harm's way. */
-static int request(const struct stop *stop, enum provlink_retire_mode mode)
+/* The request names the instance, so that it never stops a successor. */
+static int request_stop(const struct stop *stop, enum provlink_retire_mode mode)
 {
 	const struct provlink_stop_options options = { .instance = stop->target.id };
 
 	return provlink_stop(stop->link, stop->name, mode, &options);
 }
 
-static bool is_over(int result)
+static bool has_ended(int result)
 {
 	return result == PROVLINK_STATE_RETIRED || result == PROVLINK_STATE_DEAD ||
 	       result == -ESHUTDOWN || result == -ESTALE || result == -ENOENT ||
 	       result == -ENOTCONN;
 }
 
-/* Returns 0 once it is over, or -EBUSY. If this process is killed, the driver calls it off. */
+/*
+ * Returns 0 once the provider has ended, -EBUSY if it is still held, or another error.
+ * If this process is killed meanwhile, the driver cancels the drain.
+ */
 static int drain(const struct stop *stop)
 {
 	uint64_t deadline = deadline_in(stop->timeout_ms);
-	int result = request(stop, PROVLINK_RETIRE_NOW);
+	int result = request_stop(stop, PROVLINK_RETIRE_NOW);
 	bool began = false;
 
 	if (result == -EBUSY && stop->timeout_ms && stop->target.state != PROVLINK_STATE_DRAINING) {
-		result = request(stop, PROVLINK_RETIRE_DRAIN);
+		result = request_stop(stop, PROVLINK_RETIRE_DRAIN);
 		began = result == PROVLINK_STATE_DRAINING;
 	}
 	while ((result == PROVLINK_STATE_DRAINING || result == -EBUSY) &&
-	       await_news(stop->link, -1, 0, deadline) == WAKEUP_NEWS)
-		result = request(stop, PROVLINK_RETIRE_NOW);
+	       await_event(stop->link, -1, 0, deadline) == WAKEUP_EVENT)
+		result = request_stop(stop, PROVLINK_RETIRE_NOW);
 
 	/* The last holder may have left just now; only the driver can settle that. */
-	if (began && !is_over(result) && !stop->force)
-		result = request(stop, PROVLINK_RETIRE_CANCEL);
-	if (is_over(result))
+	if (began && !has_ended(result) && !stop->force)
+		result = request_stop(stop, PROVLINK_RETIRE_CANCEL);
+	if (has_ended(result))
 		return 0;
 	return result < 0 ? result : -EBUSY;
 }
 
-static int name_holders(const struct stop *stop)
+static int report_holders(const struct stop *stop)
 {
 	struct view view;
 
@@ -94,7 +101,7 @@ static bool shares_host(const struct provlink_provider_entry *a,
 	return a->host.id == b->host.id || (a->launcher && a->launcher == b->launcher);
 }
 
-static enum host_work find_work(const struct stop *stop)
+static enum host_work get_host_work(const struct stop *stop)
 {
 	enum host_work work = HOST_IDLE;
 	struct view view;
@@ -122,7 +129,7 @@ static bool manager_ends_host(const struct stop *stop)
 	       info.manager_pid >= 0;
 }
 
-static int host_remains(const struct stop *stop, const char *why)
+static int report_host(const struct stop *stop, const char *why)
 {
 	return cli_error("%s has ended, but its host %s %s", stop->name,
 			 phrase_process(&stop->target.host).text, why);
@@ -134,11 +141,11 @@ static int await_exit(const struct stop *stop, uint64_t deadline, bool killed)
 
 	do {
 		/* The manager may give the host something new to serve instead of ending it. */
-		if (!killed && find_work(stop) == HOST_HAS_PROVIDERS)
+		if (!killed && get_host_work(stop) == HOST_HAS_PROVIDERS)
 			return CLI_SUCCESS;
-		wakeup = await_news(stop->link, stop->pidfd, POLLIN, deadline);
-	} while (wakeup == WAKEUP_NEWS);
-	return wakeup == WAKEUP_DESCRIPTOR ? CLI_SUCCESS : host_remains(stop, "has not exited");
+		wakeup = await_event(stop->link, stop->pidfd, POLLIN, deadline);
+	} while (wakeup == WAKEUP_EVENT);
+	return wakeup == WAKEUP_DESCRIPTOR ? CLI_SUCCESS : report_host(stop, "has not exited");
 }
 
 static int end_host(const struct stop *stop)
@@ -146,10 +153,10 @@ static int end_host(const struct stop *stop)
 	uint64_t deadline = deadline_in(stop->grace_ms);
 	enum host_work work;
 
-	while ((work = find_work(stop)) == HOST_HAS_CALLS) {
+	while ((work = get_host_work(stop)) == HOST_HAS_CALLS) {
 		if (deadline_has_passed(deadline))
-			return host_remains(stop, "still has calls in flight, and is left running");
-		await_news(stop->link, -1, 0, deadline_in(CALL_CHECK_MS));
+			return report_host(stop, "still has calls in flight, and is left running");
+		await_event(stop->link, -1, 0, deadline_in(CALL_CHECK_MS));
 	}
 	if (work == HOST_HAS_PROVIDERS) {
 		cli_print("%s has retired. Its host %s has other providers, and goes on.",
@@ -160,7 +167,7 @@ static int end_host(const struct stop *stop)
 		return CLI_SUCCESS;
 	if (!manager_ends_host(stop) &&
 	    syscall(SYS_pidfd_send_signal, stop->pidfd, SIGTERM, NULL, 0) && errno != ESRCH)
-		return host_remains(stop, phrase_format("cannot be signalled: %m").text);
+		return report_host(stop, phrase_format("cannot be signalled: %m").text);
 	return await_exit(stop, deadline, false);
 }
 
@@ -180,7 +187,7 @@ static int stop_gently(const struct stop *stop)
 
 	err = drain(stop);
 	if (err == -EBUSY)
-		return name_holders(stop);
+		return report_holders(stop);
 	return err ? cli_provider_error(stop->name, err) : end_host(stop);
 }
 
@@ -194,11 +201,11 @@ static int stop_by_force(const struct stop *stop)
 		return end_host(stop);
 
 	if (result == -EBUSY)
-		result = request(stop, PROVLINK_RETIRE_FORCE);
-	/* A launch has a new id once it is published, and is no less to be stopped then. */
+		result = request_stop(stop, PROVLINK_RETIRE_FORCE);
+	/* A launch gets a new id when it is published, and must be stopped even so. */
 	if (result == -ESTALE && stop->target.state == PROVLINK_STATE_LAUNCHING)
 		result = provlink_stop(stop->link, stop->name, PROVLINK_RETIRE_FORCE, NULL);
-	if (result < 0 && !is_over(result))
+	if (result < 0 && !has_ended(result))
 		return cli_provider_error(stop->name, result);
 	if (stop->pidfd < 0)
 		return CLI_SUCCESS;
@@ -219,7 +226,7 @@ static bool find_target(struct stop *stop)
 	return provider;
 }
 
-/* The pid could have been reused since the snapshot, unless the instance still has that host. */
+/* Returns a pidfd or a negative errno. A second snapshot shows that the pid was not reused. */
 static int open_host(const struct stop *stop)
 {
 	int pidfd = syscall(SYS_pidfd_open, stop->target.host.pid, 0);
@@ -247,9 +254,9 @@ static int stop_main(int argc, char **argv)
 
 	while ((id = cli_next_option(argc, argv))) {
 		if (id == OPTION_TIMEOUT)
-			stop.timeout_ms = cli_duration("timeout", optarg);
+			stop.timeout_ms = cli_parse_duration("timeout", optarg);
 		else if (id == OPTION_GRACE)
-			stop.grace_ms = cli_duration("grace", optarg);
+			stop.grace_ms = cli_parse_duration("grace", optarg);
 		timeout_given |= id == OPTION_TIMEOUT;
 		stop.force |= id == OPTION_FORCE;
 	}

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* provlink doctor: what stands between the running kernel and a loaded module. */
+/* provlink doctor: whether the running kernel can build and load the module. */
 #include <fnmatch.h>
 #include <glob.h>
 #include <limits.h>
@@ -9,8 +9,9 @@
 #include <sys/utsname.h>
 #include <unistd.h>
 
-#include "cli/base/cli.h"
-#include "cli/inspect/doctor.h"
+#include "cli/inspect/doctor_kernel.h"
+#include "cli/inspect/finding.h"
+#include "common/array.h"
 
 #define DKMS_TREE	"/var/lib/dkms/provlink"
 #define SECURE_BOOT	"/sys/firmware/efi/efivars/SecureBoot-8be4df61-93ca-11d2-aa0d-00e098032b8c"
@@ -18,10 +19,10 @@
 struct kernel {
 	struct utsname name;
 	bool loaded;
-	enum finding_level obstacle;	/* how much it matters that the module could not load */
+	enum finding_level level;	/* of a finding that would keep the module from loading */
 };
 
-/* Whether a line of the file matches the shell pattern. */
+/* Returns whether a line of the file matches the shell pattern. */
 static bool has_line(const char *path, const char *pattern)
 {
 	FILE *file = fopen(path, "re");
@@ -49,12 +50,12 @@ static bool find_config(const struct kernel *kernel, char path[PATH_MAX])
 	return !access(path, R_OK);
 }
 
-static void examine_options(const struct kernel *kernel)
+static void check_options(const struct kernel *kernel)
 {
 	static const struct {
 		const char *name;
 		bool required;
-		const char *loss;
+		const char *consequence;
 	} options[] = {
 		{ "CONFIG_MODULES", true, "it cannot load modules" },
 		{ "CONFIG_TRACEPOINTS", true, "the module could not see a process die" },
@@ -65,9 +66,9 @@ static void examine_options(const struct kernel *kernel)
 	bool complete = true;
 
 	if (!find_config(kernel, path)) {
-		doctor_find(FINDING_NOTE, "this kernel's options are unknown: %s",
-			    "there is no config file in /boot or with its headers");
-		doctor_advise("Look in /proc/config.gz for TRACEPOINTS and RT_MUTEXES.");
+		finding_print(FINDING_NOTE, "this kernel's options are unknown: %s",
+			      "there is no config file in /boot or with its headers");
+		finding_advise("Look in /proc/config.gz for TRACEPOINTS and RT_MUTEXES.");
 		return;
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(options); i++) {
@@ -75,65 +76,66 @@ static void examine_options(const struct kernel *kernel)
 		if (has_line(path, line))
 			continue;
 		complete = false;
-		doctor_find(options[i].required ? kernel->obstacle : FINDING_NOTE,
-			    "this kernel lacks %s, so %s", options[i].name, options[i].loss);
+		finding_print(options[i].required ? kernel->level : FINDING_NOTE,
+			      "this kernel lacks %s, so %s", options[i].name,
+			      options[i].consequence);
 		if (options[i].required)
-			doctor_advise("Boot a kernel that has it, as Debian's do.");
+			finding_advise("Boot a kernel that has it, as Debian's do.");
 	}
 	if (complete)
-		doctor_find(FINDING_OK, "this kernel has every option that the module uses");
+		finding_print(FINDING_OK, "this kernel has every option that the module uses");
 }
 
-static void examine_headers(const struct kernel *kernel)
+static void check_headers(const struct kernel *kernel)
 {
 	char path[PATH_MAX];
 
 	snprintf(path, sizeof(path), "/lib/modules/%s/build/Makefile", kernel->name.release);
 	if (!access(path, F_OK))
 		return;
-	doctor_find(kernel->obstacle, "the headers of kernel %s are missing", kernel->name.release);
-	doctor_advise("Install them: sudo apt install linux-headers-%s", kernel->name.release);
+	finding_print(kernel->level, "the headers of kernel %s are missing", kernel->name.release);
+	finding_advise("Install them: sudo apt install linux-headers-%s", kernel->name.release);
 }
 
-static void examine_dkms(const struct kernel *kernel)
+static void check_dkms(const struct kernel *kernel)
 {
 	char path[PATH_MAX];
 	glob_t logs;
 
 	if (access(DKMS_TREE, F_OK)) {
-		doctor_advise("Install it: sudo apt install provlink-dkms");
+		finding_advise("Install it: sudo apt install provlink-dkms");
 		if (!kernel->loaded)
-			doctor_advise("Or, in the sources: make && sudo insmod build/provlink.ko");
+			finding_advise("Or, in the sources: make && sudo insmod build/provlink.ko");
 		return;
 	}
 
 	snprintf(path, sizeof(path), DKMS_TREE "/kernel-%s-%s", kernel->name.release,
 		 kernel->name.machine);
 	if (!access(path, F_OK)) {
-		doctor_advise("DKMS has built it, but the index lacks it: sudo depmod");
+		finding_advise("DKMS has built it, but the index lacks it: sudo depmod");
 		return;
 	}
 
-	doctor_advise("DKMS has not built it for this kernel: sudo dkms autoinstall");
+	finding_advise("DKMS has not built it for this kernel: sudo dkms autoinstall");
 	/* DKMS moves the log away when a build succeeds. */
 	if (!glob(DKMS_TREE "/*/build/make.log", 0, NULL, &logs))
-		doctor_advise("Its last build failed; the reason is in %s", logs.gl_pathv[0]);
+		finding_advise("Its last build failed; the reason is in %s", logs.gl_pathv[0]);
 	globfree(&logs);
 }
 
-static void examine_installation(const struct kernel *kernel)
+static void check_installation(const struct kernel *kernel)
 {
 	const char *release = kernel->name.release;
 	char index[PATH_MAX];
 
 	snprintf(index, sizeof(index), "/lib/modules/%s/modules.dep", release);
 	if (has_line(index, "*/provlink.ko*:*")) {
-		doctor_find(FINDING_OK, "the module is installed for kernel %s", release);
+		finding_print(FINDING_OK, "the module is installed for kernel %s", release);
 		return;
 	}
-	doctor_find(kernel->obstacle, "the module is not installed for kernel %s", release);
-	examine_dkms(kernel);
-	examine_headers(kernel);
+	finding_print(kernel->level, "the module is not installed for kernel %s", release);
+	check_dkms(kernel);
+	check_headers(kernel);
 }
 
 static bool secure_boot_is_on(void)
@@ -149,7 +151,7 @@ static bool secure_boot_is_on(void)
 	return on;
 }
 
-static const char *why_signatures_count(void)
+static const char *why_signing_is_required(void)
 {
 	if (secure_boot_is_on())
 		return "Secure Boot is on";
@@ -160,35 +162,35 @@ static const char *why_signatures_count(void)
 	return NULL;
 }
 
-static void examine_policy(const struct kernel *kernel)
+static void check_policy(const struct kernel *kernel)
 {
-	const char *why = why_signatures_count();
+	const char *why = why_signing_is_required();
 
 	if (has_line("/proc/sys/kernel/modules_disabled", "1")) {
-		doctor_find(kernel->obstacle, "kernel.modules_disabled forbids loading modules");
-		doctor_advise("Name provlink in /etc/modules-load.d/provlink.conf, and reboot.");
+		finding_print(kernel->level, "kernel.modules_disabled forbids loading modules");
+		finding_advise("Name provlink in /etc/modules-load.d/provlink.conf, and reboot.");
 	}
 	if (!why)
 		return;
 
 	/* Whether the key is enrolled shows only when root tries to load the module. */
-	doctor_find(FINDING_NOTE, "%s, so the module must be signed with an enrolled key", why);
+	finding_print(FINDING_NOTE, "%s, so the module must be signed with an enrolled key", why);
 	if (kernel->loaded)
 		return;
-	doctor_advise("If modprobe says \"Key was rejected\", enrol the key that DKMS signs with:");
-	doctor_advise("sudo mokutil --import /var/lib/dkms/mok.pub; then reboot, and confirm.");
+	finding_advise("If modprobe says \"Key was rejected\", enrol the signing key of DKMS:");
+	finding_advise("sudo mokutil --import /var/lib/dkms/mok.pub; then reboot, and confirm.");
 }
 
-void doctor_examine_kernel(bool loaded)
+void doctor_check_kernel(bool loaded)
 {
 	struct kernel kernel = {
 		.loaded = loaded,
-		.obstacle = loaded ? FINDING_NOTE : FINDING_PROBLEM,
+		.level = loaded ? FINDING_NOTE : FINDING_PROBLEM,
 	};
 
 	uname(&kernel.name);
 	if (!loaded)
-		examine_options(&kernel);
-	examine_installation(&kernel);
-	examine_policy(&kernel);
+		check_options(&kernel);
+	check_installation(&kernel);
+	check_policy(&kernel);
 }

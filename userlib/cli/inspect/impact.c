@@ -1,12 +1,17 @@
 // SPDX-License-Identifier: MIT
-/* provlink impact */
+/* provlink impact: who would be killed, told and spared if a provider died. */
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/base/commands.h"
+#include "cli/base/command.h"
+#include "cli/base/link.h"
+#include "cli/base/options.h"
+#include "cli/base/output.h"
+#include "cli/inspect/commands.h"
 #include "cli/report/forecast.h"
 #include "cli/report/json.h"
 #include "cli/report/table.h"
+#include "common/array.h"
 
 enum { OPTION_JSON = 1 };
 enum { OUTCOME, PID, USER, NAME, BECAUSE };
@@ -32,41 +37,41 @@ static json_t *forecast_json(const struct provlink_provider_entry *provider,
 {
 	json_t *object = json_object();
 
-	put(object, "authority", first_authority_json(provider));
-	put(object, "pid",
-	    provider_runs(provider) ? json_integer(provider->host.pid) : json_null());
-	put(object, "complete", json_boolean(forecast->complete));
+	put_member(object, "authority", first_authority_json(provider));
+	put_member(object, "pid",
+		   provider_runs(provider) ? json_integer(provider->host.pid) : json_null());
+	put_member(object, "complete", json_boolean(forecast->complete));
 	for (enum outcome outcome = OUTCOME_KILLED; outcome > OUTCOME_NONE; outcome--)
-		put(object, outcomes[outcome].name, json_array());
+		put_member(object, outcomes[outcome].name, json_array());
 
 	for (size_t i = 0; i < forecast->count; i++) {
-		const struct fate *fate = &forecast->fates[i];
-		json_t *process = process_json(&fate->connection->client);
-		bool spared = fate->outcome == OUTCOME_SPARED;
+		const struct effect *effect = &forecast->effects[i];
+		json_t *process = process_json(&effect->connection->client);
+		bool spared = effect->outcome == OUTCOME_SPARED;
 
-		put(process, "authority", first_authority_json(fate->provider));
-		put(process, "depth", json_integer(fate->depth));
-		put(process, "spared",
-		    spared_json(spared ? fate->connection->spared : PROVLINK_SPARED_NOT));
-		append(json_object_get(object, outcomes[fate->outcome].name), process);
+		put_member(process, "authority", first_authority_json(effect->provider));
+		put_member(process, "depth", json_integer(effect->depth));
+		put_member(process, "spared",
+			   spared_json(spared ? effect->connection->spared : PROVLINK_SPARED_NOT));
+		add_element(json_object_get(object, outcomes[effect->outcome].name), process);
 	}
 	return object;
 }
 
-static void add_fate(struct libscols_line *line, const struct fate *fate)
+static void add_effect(struct libscols_line *line, const struct effect *effect)
 {
-	const struct provlink_task *client = &fate->connection->client;
+	const struct provlink_task *client = &effect->connection->client;
 
-	table_write(line, OUTCOME, "%s", outcomes[fate->outcome].name);
-	table_colour(line, OUTCOME, outcomes[fate->outcome].colour);
+	table_write(line, OUTCOME, "%s", outcomes[effect->outcome].name);
+	table_colour(line, OUTCOME, outcomes[effect->outcome].colour);
 	table_write(line, PID, "%d", client->pid);
 	table_write(line, USER, "%s", phrase_user(client->uid).text);
 	table_write(line, NAME, "%s", client->comm);
-	table_write(line, BECAUSE, "it holds %s %s", provider_name(fate->provider).text,
-		    fate->outcome == OUTCOME_TOLD ? "unstably" : "stably");
-	if (fate->outcome == OUTCOME_SPARED)
+	table_write(line, BECAUSE, "it holds %s %s", provider_name(effect->provider).text,
+		    effect->outcome == OUTCOME_TOLD ? "unstably" : "stably");
+	if (effect->outcome == OUTCOME_SPARED)
 		table_write(line, BECAUSE, "but %s",
-			    provlink_describe_spared(fate->connection->spared));
+			    provlink_describe_spared(effect->connection->spared));
 }
 
 static void print_forecast(const struct provlink_provider_entry *provider,
@@ -91,7 +96,7 @@ static void print_forecast(const struct provlink_provider_entry *provider,
 	if (forecast->count) {
 		table = table_new(columns, ARRAY_SIZE(columns));
 		for (size_t i = 0; i < forecast->count; i++)
-			add_fate(table_add_line(table, NULL), &forecast->fates[i]);
+			add_effect(table_add_line(table, NULL), &forecast->effects[i]);
 		table_print(table);
 	}
 	if (!forecast->complete)
@@ -122,7 +127,7 @@ static int impact_main(int argc, char **argv)
 			print_json(forecast_json(provider, &forecast), LAYOUT_INDENTED);
 		else
 			print_forecast(provider, &forecast);
-		free(forecast.fates);
+		free(forecast.effects);
 	}
 	view_free(&view);
 	return provider ? CLI_SUCCESS : CLI_FAILURE;

@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: MIT
-/* provlink monitor */
+/* provlink monitor: prints the driver's records as they are made. */
 #include <errno.h>
 #include <unistd.h>
 
-#include "cli/base/commands.h"
+#include "cli/base/command.h"
+#include "cli/base/options.h"
+#include "cli/base/output.h"
+#include "cli/inspect/commands.h"
 #include "cli/report/await.h"
 #include "cli/report/json.h"
 #include "cli/report/view.h"
@@ -15,17 +18,18 @@ static json_t *record_json(const struct provlink_record_entry *record)
 	bool spared = record->type == PROVLINK_RECORD_SPARED;
 	json_t *object = json_object();
 
-	put(object, "event", json_string(provlink_record_name(record->type)));
-	put(object, "time", json_string(phrase_time(record->time_ns).text));
-	put(object, "authority", text_json(record_authority(record)));
-	put(object, "uid", json_integer(record->uid));
+	put_member(object, "event", json_string(provlink_record_name(record->type)));
+	put_member(object, "time", json_string(phrase_time(record->time_ns).text));
+	put_member(object, "authority", text_json(record_authority(record)));
+	put_member(object, "uid", json_integer(record->uid));
 	put_host(object, &record->host);
-	put(object, "client", record->client.id ? process_json(&record->client) : json_null());
-	put(object, "spared", spared_json(spared ? record->value : PROVLINK_SPARED_NOT));
-	put(object, "failure", failure_json(&record->failure));
-	put(object, "duration_ms",
-	    record->duration_ns ? milliseconds_json(record->duration_ns) : json_null());
-	put(object, "text", text_json(phrase_record(record).text));
+	put_member(object, "client",
+		   record->client.id ? process_json(&record->client) : json_null());
+	put_member(object, "spared", spared_json(spared ? record->value : PROVLINK_SPARED_NOT));
+	put_member(object, "failure", failure_json(&record->failure));
+	put_member(object, "duration_ms",
+		   record->duration_ns ? milliseconds_json(record->duration_ns) : json_null());
+	put_member(object, "text", text_json(phrase_record(record).text));
 	return object;
 }
 
@@ -39,7 +43,7 @@ static void print_record(const struct provlink_record_entry *record, bool json)
 		cli_print("%s %s", phrase_time(record->time_ns).text, phrase_record(record).text);
 }
 
-static void print_loss(bool json)
+static void print_overflow(bool json)
 {
 	if (json)
 		print_json(json_pack("{ss}", "event", "lost"), LAYOUT_ONE_LINE);
@@ -47,14 +51,14 @@ static void print_loss(bool json)
 		cli_print("Some records were dropped before they could be read.");
 }
 
-static int print_news(struct provlink_records *records, bool json)
+static int print_new_records(struct provlink_records *records, bool json)
 {
 	const struct provlink_record_entry *record;
 	int err;
 
 	while ((err = provlink_records_next(records, &record)) != -EAGAIN) {
 		if (err == -EOVERFLOW)
-			print_loss(json);
+			print_overflow(json);
 		else if (!err)
 			print_record(record, json);
 		else
@@ -83,11 +87,11 @@ static int monitor_main(int argc, char **argv)
 	if (!link)
 		return CLI_FAILURE;
 
-	/* It ends when its reader leaves, without waiting for something to write. */
+	/* Standard output is polled too, so that the command ends as soon as its reader leaves. */
 	err = provlink_records_open(link, after, &records);
 	while (!err) {
-		err = print_news(records, json);
-		if (!err && await_news(link, STDOUT_FILENO, 0, NO_DEADLINE) == WAKEUP_DESCRIPTOR)
+		err = print_new_records(records, json);
+		if (!err && await_event(link, STDOUT_FILENO, 0, NO_DEADLINE) == WAKEUP_DESCRIPTOR)
 			break;
 	}
 	provlink_records_close(records);

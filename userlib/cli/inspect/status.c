@@ -1,35 +1,15 @@
 // SPDX-License-Identifier: MIT
-/* provlink status */
+/* provlink status: takes a snapshot, and chooses the format. */
 #include <string.h>
 
-#include "cli/base/commands.h"
-#include "cli/inspect/status.h"
+#include "cli/base/command.h"
+#include "cli/base/link.h"
+#include "cli/base/options.h"
+#include "cli/base/output.h"
+#include "cli/inspect/commands.h"
+#include "cli/inspect/status_formats.h"
 
 enum status_format { FORMAT_TREE, FORMAT_JSON, FORMAT_DOT, FORMAT_AUTHORITIES };
-
-const char *status_flag_name(uint32_t flag)
-{
-	switch (flag) {
-	case PROVLINK_PROVIDER_EXPORTED:	return "exported";
-	case PROVLINK_PROVIDER_CALLS:		return "serves-calls";
-	case PROVLINK_PROVIDER_DECLARED:	return "manifest";
-	case PROVLINK_PROVIDER_DISABLED:	return "disabled";
-	case PROVLINK_PROVIDER_PERSISTENT:	return "persistent";
-	case PROVLINK_PROVIDER_RESIDENT:	return "resident";
-	case PROVLINK_PROVIDER_MULTIPROCESS:	return "multiprocess";
-	case PROVLINK_PROVIDER_KILL_WAITERS:	return "kill-waiters";
-	default:				return NULL;
-	}
-}
-
-size_t status_count_waiters(const struct view *view, const struct provlink_provider_entry *provider)
-{
-	size_t count = 0;
-
-	for_each_connection(connection, view, provider)
-		count += !!(connection->flags & PROVLINK_CONNECTION_WAITING);
-	return count;
-}
 
 static void print_authorities(const struct view *view)
 {

@@ -3,14 +3,14 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "cli/base/cli.h"
-#include "cli/inspect/status.h"
+#include "cli/base/output.h"
+#include "cli/inspect/status_formats.h"
 #include "common/text.h"
 
 /* Within a quoted label, Graphviz acts on backslashes and on HTML entities. */
 static void print_label_text(const char *text)
 {
-	char *escaped = cli_need(text_escape(text));
+	char *escaped = cli_check_alloc(text_escape(text));
 
 	for (const char *at = escaped; *at; at++) {
 		if (*at == '"' || *at == '\\')
@@ -23,7 +23,7 @@ static void print_label_text(const char *text)
 	free(escaped);
 }
 
-/* Graphviz takes a repeated node for the same one. */
+/* A process may be printed twice, since Graphviz merges nodes of the same name. */
 static void print_process(const struct provlink_task *task)
 {
 	printf("\tprocess%llu [label=\"", (unsigned long long)task->id);

@@ -2,9 +2,10 @@
 /* provlink status: each provider, with its connections below it. */
 #include <string.h>
 
-#include "cli/base/cli.h"
-#include "cli/inspect/status.h"
+#include "cli/base/output.h"
+#include "cli/inspect/status_formats.h"
 #include "cli/report/table.h"
+#include "common/array.h"
 
 enum { NAME, PID, USER, STATE, STABLE, UNSTABLE, EXTERNAL, AGE, NOTES };
 
@@ -66,18 +67,18 @@ static void add_properties(struct libscols_line *line,
 	if (provider->flags & PROVLINK_PROVIDER_USER_SCOPE)
 		table_write(line, NOTES, "user-scope");
 	for (uint32_t flag = 1; flag; flag <<= 1)
-		if (status_flag_name(provider->flags & flag))
-			table_write(line, NOTES, "%s", status_flag_name(flag));
+		if (provider_flag_name(provider->flags & flag))
+			table_write(line, NOTES, "%s", provider_flag_name(flag));
 }
 
-static void add_progress(struct libscols_line *line, const struct view *view,
+static void add_activity(struct libscols_line *line, const struct view *view,
 			 const struct provlink_provider_entry *provider)
 {
 	if (provider->calls)
 		table_write(line, NOTES, "%u in flight", provider->calls);
 	if (provider->state == PROVLINK_STATE_LAUNCHING)
 		table_write(line, NOTES, "attempt %u, %zu waiting", provider->attempts,
-			    status_count_waiters(view, provider));
+			    view_count_waiters(view, provider));
 	if (provider->lockout_ns)
 		table_write(line, NOTES, "locked out for %s",
 			    phrase_age(provider->lockout_ns).text);
@@ -117,7 +118,7 @@ static void add_provider(struct libscols_table *table, const struct view *view,
 	if (provider->id)
 		table_write(line, AGE, "%s", phrase_age(provider->age_ns).text);
 	add_properties(line, provider);
-	add_progress(line, view, provider);
+	add_activity(line, view, provider);
 
 	for_each_connection(connection, view, provider)
 		add_connection(table_add_line(table, line), connection);

@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: MIT
-/* provlink wait */
+/* provlink wait: returns when a provider is published. */
 #include <errno.h>
 #include <unistd.h>
 
-#include "cli/base/commands.h"
+#include "cli/base/command.h"
+#include "cli/base/link.h"
+#include "cli/base/options.h"
+#include "cli/base/output.h"
+#include "cli/inspect/commands.h"
 #include "cli/report/await.h"
 
 enum { OPTION_TIMEOUT = 1 };
@@ -19,7 +23,7 @@ static int wait_main(int argc, char **argv)
 	int err;
 
 	while (cli_next_option(argc, argv))
-		deadline = deadline_in(cli_duration("timeout", optarg));
+		deadline = deadline_in(cli_parse_duration("timeout", optarg));
 	name = cli_one_operand(argc, argv, "AUTHORITY");
 
 	/* Monitoring begins before the first look, so no publish falls between the two. */
@@ -29,7 +33,7 @@ static int wait_main(int argc, char **argv)
 	do {
 		err = provlink_acquire_with(link, name, PROVLINK_EXTERNAL, &options, &connection);
 		absent = err == -ENOENT || err == -ENOTCONN;
-	} while (absent && await_news(link, -1, 0, deadline) == WAKEUP_NEWS);
+	} while (absent && await_event(link, -1, 0, deadline) == WAKEUP_EVENT);
 	provlink_close(link);
 
 	if (absent)

@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: MIT
-/* provlink watch */
+/* provlink watch: holds a provider unstably, and says how it ended. */
 #include <errno.h>
 
-#include "cli/base/commands.h"
+#include "cli/base/command.h"
+#include "cli/base/link.h"
+#include "cli/base/options.h"
+#include "cli/base/output.h"
+#include "cli/inspect/commands.h"
 #include "cli/report/phrase.h"
 
-/* Returns whether the event ends the watch. */
-static bool report(const char *name, const struct provlink_event *event)
+/* Prints a death or a retirement, and returns whether @event was one. */
+static bool print_if_ended(const char *name, const struct provlink_event *event)
 {
 	if (event->type == PROVLINK_EVENT_DIED)
 		cli_print("%s", phrase_death(name, &event->host).text);
@@ -25,7 +29,7 @@ static int watch_main(int argc, char **argv)
 	struct provlink_link_state state = {};
 	struct provlink_event *event;
 	struct provlink *link;
-	bool over = false;
+	bool ended = false;
 	const char *name;
 	int err;
 
@@ -41,13 +45,13 @@ static int watch_main(int argc, char **argv)
 	if (!provlink_ping(connection, &state) && state.locality != PROVLINK_REMOTE)
 		return cli_error("%s is hosted by this process, which cannot outlive it", name);
 
-	while (!over) {
+	while (!ended) {
 		err = provlink_read_event(link, -1, &event);
 		if (err == -EINTR || err == -EAGAIN)
 			continue;
 		if (err)
 			return cli_provider_error(name, err);
-		over = report(name, event);
+		ended = print_if_ended(name, event);
 		provlink_event_free(event);
 	}
 	return CLI_SUCCESS;

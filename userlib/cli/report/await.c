@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: MIT
+/* Sleeping until the driver has an event. */
 #include <errno.h>
 #include <limits.h>
 #include <poll.h>
 #include <stdlib.h>
-#include <time.h>
 
-#include "cli/base/cli.h"
+#include "cli/base/link.h"
+#include "cli/base/output.h"
 #include "cli/report/await.h"
+#include "common/array.h"
+#include "common/clock.h"
 
 struct provlink *open_monitor(void)
 {
@@ -23,29 +26,21 @@ struct provlink *open_monitor(void)
 	return link;
 }
 
-static uint64_t now_ms(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return (uint64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
-}
-
 uint64_t deadline_in(uint32_t ms)
 {
-	return now_ms() + ms;
+	return monotonic_ms() + ms;
 }
 
 bool deadline_has_passed(uint64_t deadline)
 {
-	return now_ms() >= deadline;
+	return monotonic_ms() >= deadline;
 }
 
-enum wakeup await_news(struct provlink *link, int fd, short events, uint64_t deadline)
+enum wakeup await_event(struct provlink *link, int fd, short events, uint64_t deadline)
 {
 	struct pollfd fds[] = { { .fd = provlink_fd(link), .events = POLLIN },
 				{ .fd = fd, .events = events } };
-	uint64_t now = now_ms(), left = deadline > now ? deadline - now : 0;
+	uint64_t now = monotonic_ms(), left = deadline > now ? deadline - now : 0;
 	int timeout = left < INT_MAX ? (int)left : INT_MAX;
 	int err = 0;
 
@@ -58,5 +53,5 @@ enum wakeup await_news(struct provlink *link, int fd, short events, uint64_t dea
 
 	if (fds[1].revents)
 		return WAKEUP_DESCRIPTOR;
-	return left ? WAKEUP_NEWS : WAKEUP_DEADLINE;
+	return left ? WAKEUP_EVENT : WAKEUP_DEADLINE;
 }

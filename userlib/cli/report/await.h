@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Sleeping until the driver has news. */
+/* Sleeping until the driver has an event. */
 #ifndef PROVLINK_CLI_REPORT_AWAIT_H
 #define PROVLINK_CLI_REPORT_AWAIT_H
 
@@ -8,18 +8,25 @@
 #define NO_DEADLINE UINT64_MAX
 
 enum wakeup {
-	WAKEUP_NEWS,		/* something may have changed: look again */
+	WAKEUP_EVENT,		/* the driver's state may have changed */
 	WAKEUP_DESCRIPTOR,
 	WAKEUP_DEADLINE,
 };
 
-/* As cli_open(), for a handle that wakes for every new record. */
+/* Works as cli_open(), and makes the handle wake for every new record. */
 struct provlink *open_monitor(void);
 
+/* Returns the deadline that is @ms from now. */
 uint64_t deadline_in(uint32_t ms);
+
+/* Returns whether the time has reached @deadline. */
 bool deadline_has_passed(uint64_t deadline);
 
-/* Also wakes for @events, an error or a hangup on @fd, unless that is negative. */
-enum wakeup await_news(struct provlink *link, int fd, short events, uint64_t deadline);
+/*
+ * Sleeps until @link has an event, which it dispatches, or until @deadline. If @fd
+ * is not negative, @events, an error or a hangup on @fd also end the sleep. Exits
+ * if the driver cannot be read.
+ */
+enum wakeup await_event(struct provlink *link, int fd, short events, uint64_t deadline);
 
 #endif /* PROVLINK_CLI_REPORT_AWAIT_H */

@@ -1,28 +1,31 @@
 // SPDX-License-Identifier: MIT
+/* What the cascade would do, worked out from one snapshot. */
 #include <search.h>
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "cli/base/cli.h"
+#include "cli/base/output.h"
 #include "cli/report/forecast.h"
 
-/* A breadth-first walk, so that each process is charged to its nearest cause. */
+/* The walk is breadth-first, so that each process is listed with its nearest cause. */
 struct walk {
 	const struct view *view;
 	uid_t caller;
 	struct forecast forecast;
-	void *by_process;	/* a search tree of the fates */
+	void *by_process;	/* a search tree of the effects */
 
-	size_t running;
+	size_t nr_running;
 	const struct provlink_provider_entry **by_host;
 
 	size_t nr_dying;
-	const struct fate **dying;
+	const struct effect **dying;
 };
 
-static int compare_processes(const void *a, const void *b)
+static int compare_processes(const void *first, const void *second)
 {
-	return cli_order(((const struct fate *)a)->process, ((const struct fate *)b)->process);
+	const struct effect *a = first, *b = second;
+
+	return compare_numbers(a->process, b->process);
 }
 
 static int compare_hosts(const void *first, const void *second)
@@ -30,25 +33,26 @@ static int compare_hosts(const void *first, const void *second)
 	const struct provlink_provider_entry *a = *(const struct provlink_provider_entry **)first;
 	const struct provlink_provider_entry *b = *(const struct provlink_provider_entry **)second;
 
-	return cli_order(a->host.id, b->host.id) ?: cli_order(a->id, b->id);
+	return compare_numbers(a->host.id, b->host.id) ?: compare_numbers(a->id, b->id);
 }
 
-static int compare_fates(const void *first, const void *second)
+static int compare_effects(const void *first, const void *second)
 {
-	const struct fate *a = first, *b = second;
+	const struct effect *a = first, *b = second;
 
-	return cli_order(b->outcome, a->outcome) ?: cli_order(a->depth, b->depth) ?:
-	       cli_order(a->connection->client.pid, b->connection->client.pid);
+	return compare_numbers(b->outcome, a->outcome) ?: compare_numbers(a->depth, b->depth) ?:
+	       compare_numbers(a->connection->client.pid, b->connection->client.pid);
 }
 
-static struct fate *fate_of(struct walk *walk, uint64_t process)
+static struct effect *find_or_add_effect(struct walk *walk, uint64_t process)
 {
-	struct fate *spare = &walk->forecast.fates[walk->forecast.count], *fate;
+	struct effect *unused = &walk->forecast.effects[walk->forecast.count];
+	struct effect **found;
 
-	*spare = (struct fate){ .process = process };
-	fate = *(struct fate **)cli_need(tsearch(spare, &walk->by_process, compare_processes));
-	walk->forecast.count += fate == spare;
-	return fate;
+	*unused = (struct effect){ .process = process };
+	found = cli_check_alloc(tsearch(unused, &walk->by_process, compare_processes));
+	walk->forecast.count += *found == unused;
+	return *found;
 }
 
 static enum outcome outcome_of(const struct provlink_connection_entry *connection)
@@ -59,7 +63,7 @@ static enum outcome outcome_of(const struct provlink_connection_entry *connectio
 }
 
 /* Only root sees all of another user's providers, and all of their connections. */
-static void note_user(struct walk *walk, uid_t uid)
+static void check_visibility(struct walk *walk, uid_t uid)
 {
 	if (uid != walk->caller && walk->caller != 0)
 		walk->forecast.complete = false;
@@ -68,28 +72,28 @@ static void note_user(struct walk *walk, uid_t uid)
 static void visit_provider(struct walk *walk, const struct provlink_provider_entry *provider,
 			   unsigned int depth)
 {
-	note_user(walk, provider->uid);
+	check_visibility(walk, provider->uid);
 	for_each_connection(connection, walk->view, provider) {
 		enum outcome outcome = outcome_of(connection);
-		struct fate *fate;
+		struct effect *effect;
 
 		/* A client that waits for a successor holds nothing of this instance. */
 		if (connection->flags & (PROVLINK_CONNECTION_WAITING | PROVLINK_CONNECTION_DEAD))
 			continue;
-		fate = fate_of(walk, connection->client.id);
-		if (fate->outcome >= outcome)
+		effect = find_or_add_effect(walk, connection->client.id);
+		if (effect->outcome >= outcome)
 			continue;
-		*fate = (struct fate){ fate->process, outcome, depth, provider, connection };
+		*effect = (struct effect){ effect->process, outcome, depth, provider, connection };
 		if (outcome == OUTCOME_KILLED) {
-			walk->dying[walk->nr_dying++] = fate;
-			note_user(walk, connection->client.uid);
+			walk->dying[walk->nr_dying++] = effect;
+			check_visibility(walk, connection->client.uid);
 		}
 	}
 }
 
-static void visit_host(struct walk *walk, const struct fate *host)
+static void visit_host(struct walk *walk, const struct effect *host)
 {
-	size_t low = 0, high = walk->running;
+	size_t low = 0, high = walk->nr_running;
 
 	while (low < high) {
 		size_t middle = low + (high - low) / 2;
@@ -99,51 +103,51 @@ static void visit_host(struct walk *walk, const struct fate *host)
 		else
 			high = middle;
 	}
-	for (; low < walk->running && walk->by_host[low]->host.id == host->process; low++)
+	for (; low < walk->nr_running && walk->by_host[low]->host.id == host->process; low++)
 		visit_provider(walk, walk->by_host[low], host->depth + 1);
 }
 
 static void begin_walk(struct walk *walk, const struct view *view)
 {
-	size_t room = 2;	/* for the first host, and a spare fate to search with */
+	size_t room = 2;	/* for the first host, and an unused entry to search with */
 
 	*walk = (struct walk){ .view = view, .caller = geteuid(), .forecast.complete = true };
-	walk->by_host = cli_need(calloc(view->count, sizeof(*walk->by_host)));
+	walk->by_host = cli_check_alloc(calloc(view->count, sizeof(*walk->by_host)));
 	for (size_t i = 0; i < view->count && provider_runs(view->providers[i]); i++) {
-		walk->by_host[walk->running++] = view->providers[i];
+		walk->by_host[walk->nr_running++] = view->providers[i];
 		for_each_connection(connection, view, view->providers[i])
 			room++;
 	}
-	qsort(walk->by_host, walk->running, sizeof(*walk->by_host), compare_hosts);
-	walk->forecast.fates = cli_need(calloc(room, sizeof(*walk->forecast.fates)));
-	walk->dying = cli_need(calloc(room, sizeof(*walk->dying)));
+	qsort(walk->by_host, walk->nr_running, sizeof(*walk->by_host), compare_hosts);
+	walk->forecast.effects = cli_check_alloc(calloc(room, sizeof(*walk->forecast.effects)));
+	walk->dying = cli_check_alloc(calloc(room, sizeof(*walk->dying)));
 }
 
-static void keep_fate(void *fate)
+static void free_nothing(void *effect)
 {
-	(void)fate;
+	(void)effect;
 }
 
 struct forecast forecast_death(const struct view *view,
 			       const struct provlink_provider_entry *provider)
 {
-	struct fate *first;
+	struct effect *first;
 	struct walk walk;
 
 	if (!provider_runs(provider))
 		return (struct forecast){ .complete = true };
 
 	begin_walk(&walk, view);
-	first = fate_of(&walk, provider->host.id);
+	first = find_or_add_effect(&walk, provider->host.id);
 	first->outcome = OUTCOME_KILLED;
 	walk.dying[walk.nr_dying++] = first;
 	for (size_t i = 0; i < walk.nr_dying; i++)
 		visit_host(&walk, walk.dying[i]);
 
-	tdestroy(walk.by_process, keep_fate);
+	tdestroy(walk.by_process, free_nothing);
 	free(walk.by_host);
 	free(walk.dying);
-	*first = walk.forecast.fates[--walk.forecast.count];
-	qsort(walk.forecast.fates, walk.forecast.count, sizeof(*first), compare_fates);
+	*first = walk.forecast.effects[--walk.forecast.count];
+	qsort(walk.forecast.effects, walk.forecast.count, sizeof(*first), compare_effects);
 	return walk.forecast;
 }

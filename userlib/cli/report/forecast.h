@@ -5,7 +5,7 @@
 
 #include "cli/report/view.h"
 
-/* In rising order: of a process's connections, the gravest decides. */
+/* These rise in severity. A process gets the most severe outcome of its connections. */
 enum outcome {
 	OUTCOME_NONE,
 	OUTCOME_TOLD,
@@ -14,7 +14,7 @@ enum outcome {
 };
 
 /* What happens to one process, and through which connection. */
-struct fate {
+struct effect {
 	uint64_t process;
 	enum outcome outcome;
 	unsigned int depth;	/* 1 for a client of the first host */
@@ -24,11 +24,14 @@ struct fate {
 
 struct forecast {
 	size_t count;
-	struct fate *fates;	/* gravest first, then by depth and pid; for free() */
-	bool complete;		/* nothing on the way can be hidden from the caller */
+	struct effect *effects;	/* most severe first, then by depth and pid */
+	bool complete;		/* no affected process can be hidden from the caller */
 };
 
-/* If the host of @provider died now. That host itself is not listed. */
+/*
+ * Returns what would happen if the host of @provider died now. That host is not
+ * listed. The caller frees .effects, whose entries point into @view.
+ */
 struct forecast forecast_death(const struct view *view,
 			       const struct provlink_provider_entry *provider);
 

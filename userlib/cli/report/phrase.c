@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Parts of sentences about the driver's entries. */
 #include <inttypes.h>
 #include <pwd.h>
 #include <stdarg.h>
@@ -7,8 +8,9 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "cli/base/cli.h"
 #include "cli/report/phrase.h"
+#include "common/array.h"
+#include "common/clock.h"
 
 struct phrase phrase_format(const char *format, ...)
 {
@@ -27,9 +29,9 @@ struct phrase phrase_age(uint64_t ns)
 		uint64_t ms;
 		const char *name;
 	} units[] = { { 86400000, "d" }, { 3600000, "h" }, { 60000, "min" }, { 1000, "s" } };
-	uint64_t ms = ns / NS_PER_MS;
+	uint64_t ms = ns / NSEC_PER_MSEC;
 
-	/* From two of a unit on, so that rounding down never loses half. */
+	/* A unit is used only for two or more, so that rounding down never halves the age. */
 	for (size_t i = 0; i < ARRAY_SIZE(units); i++)
 		if (ms >= 2 * units[i].ms)
 			return phrase_format("%" PRIu64 "%s", ms / units[i].ms, units[i].name);
@@ -38,7 +40,7 @@ struct phrase phrase_age(uint64_t ns)
 
 struct phrase phrase_time(uint64_t ns)
 {
-	uint64_t ms = ns / NS_PER_MS;
+	uint64_t ms = ns / NSEC_PER_MSEC;
 	time_t seconds = ms / 1000;
 	char date[32], zone[8];
 	struct tm parts = {};
@@ -51,7 +53,7 @@ struct phrase phrase_time(uint64_t ns)
 
 struct phrase phrase_user(uid_t uid)
 {
-	/* Each lookup reads the user database, and a listing asks for one user again and again. */
+	/* The last name is cached, since each lookup reads the user database. */
 	static struct phrase last;
 	static uid_t last_uid;
 	const struct passwd *account;
@@ -114,7 +116,7 @@ const char *record_authority(const struct provlink_record_entry *record)
 	return provlink_entry_text(&record->head, record->authority_at);
 }
 
-static struct phrase phrase_dependence(const struct provlink_record_entry *record, const char *name)
+static struct phrase phrase_dependency(const struct provlink_record_entry *record, const char *name)
 {
 	if (record->host.cause == PROVLINK_CAUSE_LAUNCH_FAILED)
 		return phrase_format("it waited for %s, which could not be launched", name);
@@ -130,11 +132,11 @@ struct phrase phrase_record(const struct provlink_record_entry *record)
 	switch (record->type) {
 	case PROVLINK_RECORD_KILLED:
 		return phrase_format("%s was killed: %s", client.text,
-				     phrase_dependence(record, name.text).text);
+				     phrase_dependency(record, name.text).text);
 	case PROVLINK_RECORD_SPARED:
 		return phrase_format("%s was spared, as %s: %s", client.text,
 				     provlink_describe_spared(record->value),
-				     phrase_dependence(record, name.text).text);
+				     phrase_dependency(record, name.text).text);
 	case PROVLINK_RECORD_PUBLISHED:
 		return phrase_format("%s was published by %s", name.text,
 				     phrase_process(&record->host).text);

@@ -10,17 +10,20 @@ struct table_column {
 	int flags;	/* SCOLS_FL_* */
 };
 
+/* Returns an empty table with @count columns. table_print() frees it. */
 struct libscols_table *table_new(const struct table_column *columns, size_t count);
+
+/* Returns a new line, which belongs to @table. @parent is its parent in a tree, or NULL. */
 struct libscols_line *table_add_line(struct libscols_table *table, struct libscols_line *parent);
 
-/* Adds to what the cell holds, after a comma if it holds something. */
+/* Appends escaped text to a cell, after a comma if the cell is not empty. */
 __attribute__((format(printf, 3, 4)))
 void table_write(struct libscols_line *line, size_t column, const char *format, ...);
 
-/* @colour is a name such as "red". It shows only where colour is wanted. */
+/* Gives a cell a colour, such as "red". It shows only if cli_use_colour() is true. */
 void table_colour(struct libscols_line *line, size_t column, const char *colour);
 
-/* Also frees the table. */
+/* Prints @table on standard output, and frees it. */
 void table_print(struct libscols_table *table);
 
 #endif /* PROVLINK_CLI_REPORT_TABLE_H */

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: MIT
+/* A sorted snapshot of the driver's providers, and lookups in it. */
 #include <errno.h>
 #include <pwd.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "cli/base/cli.h"
+#include "cli/base/link.h"
+#include "cli/base/output.h"
 #include "cli/report/view.h"
 #include "manifest/manifest.h"
 
@@ -30,12 +32,36 @@ bool provider_has_ended(const struct provlink_provider_entry *provider)
 	return provider->state == PROVLINK_STATE_RETIRED || provider->state == PROVLINK_STATE_DEAD;
 }
 
+const char *provider_flag_name(uint32_t flag)
+{
+	switch (flag) {
+	case PROVLINK_PROVIDER_EXPORTED:	return "exported";
+	case PROVLINK_PROVIDER_CALLS:		return "serves-calls";
+	case PROVLINK_PROVIDER_DECLARED:	return "manifest";
+	case PROVLINK_PROVIDER_DISABLED:	return "disabled";
+	case PROVLINK_PROVIDER_PERSISTENT:	return "persistent";
+	case PROVLINK_PROVIDER_RESIDENT:	return "resident";
+	case PROVLINK_PROVIDER_MULTIPROCESS:	return "multiprocess";
+	case PROVLINK_PROVIDER_KILL_WAITERS:	return "kill-waiters";
+	default:				return NULL;
+	}
+}
+
+size_t view_count_waiters(const struct view *view, const struct provlink_provider_entry *provider)
+{
+	size_t count = 0;
+
+	for_each_connection(connection, view, provider)
+		count += !!(connection->flags & PROVLINK_CONNECTION_WAITING);
+	return count;
+}
+
 static bool in_user_scope(const struct provlink_provider_entry *provider)
 {
 	return provider->flags & PROVLINK_PROVIDER_USER_SCOPE;
 }
 
-static int rank(const struct provlink_provider_entry *provider)
+static int state_sort_order(const struct provlink_provider_entry *provider)
 {
 	if (provider_runs(provider))
 		return 0;
@@ -51,10 +77,10 @@ static int compare_providers(const void *first, const void *second)
 	const struct provlink_provider_entry *a = *(const struct provlink_provider_entry **)first;
 	const struct provlink_provider_entry *b = *(const struct provlink_provider_entry **)second;
 
-	return cli_order(rank(a), rank(b)) ?:
+	return compare_numbers(state_sort_order(a), state_sort_order(b)) ?:
 	       strcmp(provider_authorities(a), provider_authorities(b)) ?:
-	       cli_order(in_user_scope(a), in_user_scope(b)) ?:
-	       cli_order(a->uid, b->uid) ?: cli_order(b->id, a->id);
+	       compare_numbers(in_user_scope(a), in_user_scope(b)) ?:
+	       compare_numbers(a->uid, b->uid) ?: compare_numbers(b->id, a->id);
 }
 
 bool provider_is_hidden(const char *authorities, uint32_t flags)
@@ -65,7 +91,7 @@ bool provider_is_hidden(const char *authorities, uint32_t flags)
 void view_take(struct view *view, struct provlink *link)
 {
 	const struct provlink_provider_entry *provider = NULL;
-	size_t room = 1;
+	size_t count = 1;
 	int err;
 
 	*view = (struct view){};
@@ -74,8 +100,8 @@ void view_take(struct view *view, struct provlink *link)
 		exit(cli_error("cannot read the driver's state: %s", provlink_strerror(err)));
 
 	while ((provider = provlink_snapshot_next_provider(view->snapshot, NULL, provider)))
-		room++;
-	view->providers = cli_need(calloc(room, sizeof(*view->providers)));
+		count++;
+	view->providers = cli_check_alloc(calloc(count, sizeof(*view->providers)));
 	while ((provider = provlink_snapshot_next_provider(view->snapshot, NULL, provider)))
 		if (!provider_is_hidden(provider_authorities(provider), provider->flags))
 			view->providers[view->count++] = provider;
@@ -148,7 +174,7 @@ static const struct provlink_provider_entry *look_up(const struct view *view, co
 }
 
 /* A snapshot leaves out what is private, so only the driver knows why a name is not there. */
-static int why_missing(struct provlink *link, const char *name)
+static int get_lookup_error(struct provlink *link, const char *name)
 {
 	const struct provlink_acquire_options options = { .flags = PROVLINK_ACQUIRE_NO_LAUNCH };
 	struct provlink_connection *connection;
@@ -165,6 +191,6 @@ const struct provlink_provider_entry *view_find(const struct view *view, struct 
 	const struct provlink_provider_entry *provider = look_up(view, name);
 
 	if (!provider)
-		cli_provider_error(name, why_missing(link, name));
+		cli_provider_error(name, get_lookup_error(link, name));
 	return provider;
 }

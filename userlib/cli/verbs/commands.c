@@ -1,207 +1,86 @@
 // SPDX-License-Identifier: MIT
-/* The resolver's subcommands. They hold external references, so no death kills them. */
-#include <inttypes.h>
-#include <stdlib.h>
+/*
+ * The options and help of the subcommands that work on a provider's data. They hold
+ * external references, so a provider's death never kills them.
+ */
+#include "cli/base/command.h"
+#include "cli/base/link.h"
+#include "cli/base/output.h"
+#include "cli/verbs/call.h"
+#include "cli/verbs/commands.h"
+#include "cli/verbs/file.h"
+#include "cli/verbs/modify.h"
+#include "cli/verbs/observe.h"
+#include "cli/verbs/options.h"
+#include "cli/verbs/query.h"
 
-#include "cli/verbs/content.h"
-#include "common/text.h"
-
-int content_error(const struct content_request *request)
+static int run_verb(int argc, char **argv, int (*verb)(const struct request *request))
 {
-	/* The library's own sentences name the provider. */
-	if (!provlink_error_from_provider())
-		return cli_error("%s", provlink_error_message());
-	return cli_error("%s: %s", provlink_uri_string(request->uri), provlink_error_message());
-}
-
-struct provlink_connection *content_hold(const struct content_request *request)
-{
-	const struct provlink_acquire_options options = { .flags = PROVLINK_ACQUIRE_NO_LAUNCH };
-	struct provlink_connection *connection;
-	int err = provlink_acquire_with(request->link, request->name, PROVLINK_EXTERNAL, &options,
-					&connection);
-
-	return err ? NULL : connection;
-}
-
-static int insert_row(const struct content_request *request)
-{
-	struct provlink_uri *created;
-	int err = provlink_insert_with(request->resolver, provlink_uri_string(request->uri),
-				       request->values, provlink_params_extras(request->params),
-				       &created);
-
-	if (err)
-		return content_error(request);
-	if (request->format == FORMAT_JSON) {
-		fputs("{\"uri\": ", stdout);
-		content_json_text(created ? provlink_uri_string(created) : NULL);
-		puts("}");
-	}
-	provlink_uri_free(created);
-	return CLI_SUCCESS;
-}
-
-static int report_count(const struct content_request *request, int err, uint64_t count)
-{
-	if (err)
-		return content_error(request);
-	if (request->format == FORMAT_JSON)
-		printf("{\"count\": %" PRIu64 "}\n", count);
-	return CLI_SUCCESS;
-}
-
-static int update_rows(const struct content_request *request)
-{
-	uint64_t count = 0;
-	int err = provlink_update(request->resolver, provlink_uri_string(request->uri),
-				  request->values, request->params, &count);
-
-	return report_count(request, err, count);
-}
-
-static int delete_rows(const struct content_request *request)
-{
-	uint64_t count = 0;
-	int err = provlink_delete(request->resolver, provlink_uri_string(request->uri),
-				  request->params, &count);
-
-	return report_count(request, err, count);
-}
-
-static void print_bundle(const struct provlink_values *values)
-{
-	fputs("Result: Bundle[{", stdout);
-	for (size_t i = 0; i < provlink_values_count(values); i++) {
-		fputs(i ? ", " : "", stdout);
-		text_print(stdout, provlink_values_name(values, i) ?: "");
-		putchar('=');
-		content_show_value(stdout, provlink_values_at(values, i));
-	}
-	puts("}]");
-}
-
-static void print_object(const struct provlink_values *values)
-{
-	size_t count = provlink_values_count(values);
-	const char **names = cli_need(calloc(count + 1, sizeof(*names)));
-	char **keys;
-
-	for (size_t i = 0; i < count; i++)
-		names[i] = provlink_values_name(values, i) ?: "";
-	keys = content_json_keys(names, count);
-	putchar('{');
-	for (size_t i = 0; i < count; i++) {
-		printf("%s%s: ", i ? ", " : "", keys[i]);
-		content_json_value(provlink_values_at(values, i));
-	}
-	puts("}");
-	content_free_strings(keys, count);
-	free(names);
-}
-
-static int call_method(const struct content_request *request)
-{
-	struct provlink_values *result;
-	int err = provlink_call_method(request->resolver, provlink_uri_string(request->uri),
-				       request->method, request->arg,
-				       provlink_params_extras(request->params), &result);
-
-	if (err)
-		return content_error(request);
-	if (request->format == FORMAT_JSON)
-		print_object(result);
-	else
-		print_bundle(result);
-	provlink_values_free(result);
-	return CLI_SUCCESS;
-}
-
-static int get_type(const struct content_request *request)
-{
-	char *type;
-	int err = provlink_get_type(request->resolver, provlink_uri_string(request->uri), &type);
-
-	if (err)
-		return content_error(request);
-	if (request->format == FORMAT_JSON) {
-		fputs("{\"type\": ", stdout);
-		content_json_text(type);
-		puts("}");
-	} else {
-		cli_print("Result: %s", type ?: "null");
-	}
-	free(type);
-	return CLI_SUCCESS;
-}
-
-static int run_verb(int argc, char **argv, int (*verb)(const struct content_request *request))
-{
-	struct content_request request;
+	struct request request;
 	int status = CLI_FAILURE;
 
-	content_parse(&request, argc, argv);
-	if ((verb == insert_row || verb == update_rows) && !provlink_values_count(request.values))
+	request_parse(&request, argc, argv);
+	if ((verb == verb_insert || verb == verb_update) && !provlink_values_count(request.values))
 		cli_usage("--bind is missing");
-	if (verb == call_method && !request.method)
+	if (verb == verb_call && !request.method)
 		cli_usage("--method is missing");
 
 	request.link = cli_open();
 	if (request.link) {
 		if (provlink_resolver_new(request.link, PROVLINK_EXTERNAL, &request.resolver))
-			cli_need(NULL);
+			cli_out_of_memory();
 		provlink_resolver_set_timeout(request.resolver, request.timeout_ns);
 		status = verb(&request);
 		provlink_resolver_free(request.resolver);
 		provlink_close(request.link);
 	}
-	content_request_clear(&request);
+	request_clear(&request);
 	return status;
 }
 
 static int run_query(int argc, char **argv)
 {
-	return run_verb(argc, argv, content_print_rows);
+	return run_verb(argc, argv, verb_query);
 }
 
 static int run_insert(int argc, char **argv)
 {
-	return run_verb(argc, argv, insert_row);
+	return run_verb(argc, argv, verb_insert);
 }
 
 static int run_update(int argc, char **argv)
 {
-	return run_verb(argc, argv, update_rows);
+	return run_verb(argc, argv, verb_update);
 }
 
 static int run_delete(int argc, char **argv)
 {
-	return run_verb(argc, argv, delete_rows);
+	return run_verb(argc, argv, verb_delete);
 }
 
 static int run_call(int argc, char **argv)
 {
-	return run_verb(argc, argv, call_method);
+	return run_verb(argc, argv, verb_call);
 }
 
 static int run_read(int argc, char **argv)
 {
-	return run_verb(argc, argv, content_read);
+	return run_verb(argc, argv, verb_read);
 }
 
 static int run_write(int argc, char **argv)
 {
-	return run_verb(argc, argv, content_write);
+	return run_verb(argc, argv, verb_write);
 }
 
 static int run_gettype(int argc, char **argv)
 {
-	return run_verb(argc, argv, get_type);
+	return run_verb(argc, argv, verb_gettype);
 }
 
 static int run_observe(int argc, char **argv)
 {
-	return run_verb(argc, argv, content_observe);
+	return run_verb(argc, argv, verb_observe);
 }
 
 #define URI		{ "uri", OPTION_URI, "URI", "content://[USER@]AUTHORITY/PATH" }
@@ -266,7 +145,7 @@ static const struct cli_option observe_options[] = {
 	JSON("print one object on each line"), {}
 };
 
-const struct cli_command content_commands[] = {
+const struct cli_command verb_commands[] = {
 	{
 		.name = "query",
 		.synopsis = "--uri URI [OPTION...]",

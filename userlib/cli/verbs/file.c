@@ -8,7 +8,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "cli/verbs/content.h"
+#include "cli/base/command.h"
+#include "cli/base/output.h"
+#include "cli/verbs/file.h"
 
 struct end {
 	int fd;
@@ -67,7 +69,7 @@ static int check_stream(struct end file, struct provlink_connection *connection)
 	return cli_error("%s may be incomplete: its provider died", file.name);
 }
 
-static int transfer(const struct content_request *request, int flags)
+static int transfer(const struct request *request, int flags)
 {
 	struct end end = { .name = provlink_uri_string(request->uri) };
 	struct provlink_connection *connection;
@@ -75,9 +77,9 @@ static int transfer(const struct content_request *request, int flags)
 	int status, err = provlink_open_file(request->resolver, end.name, flags, &file);
 
 	if (err)
-		return content_error(request);
+		return request_error(request);
 	end.fd = provlink_file_fd(file);
-	connection = content_hold(request);
+	connection = request_hold_provider(request);
 
 	if (flags == O_RDONLY)
 		status = copy(end, (struct end){ STDOUT_FILENO, "the output" });
@@ -93,12 +95,12 @@ static int transfer(const struct content_request *request, int flags)
 	return status;
 }
 
-int content_read(const struct content_request *request)
+int verb_read(const struct request *request)
 {
 	return transfer(request, O_RDONLY);
 }
 
-int content_write(const struct content_request *request)
+int verb_write(const struct request *request)
 {
 	/* A provider that stops reading is an error to report. */
 	signal(SIGPIPE, SIG_IGN);

@@ -1,20 +1,25 @@
 // SPDX-License-Identifier: MIT
-/* provlink observe. */
+/* provlink observe: prints change notices as they come. */
 #include <errno.h>
 #include <poll.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "cli/verbs/content.h"
+#include "cli/base/command.h"
+#include "cli/base/link.h"
+#include "cli/base/output.h"
+#include "cli/verbs/observe.h"
+#include "common/array.h"
 
 struct observation {
-	const struct content_request *request;
+	const struct request *request;
 	struct provlink_connection *connection;	/* NULL while no host runs */
 	uint64_t nr_notices;
 };
 
-static bool is_over(const struct observation *observation)
+static bool has_enough_notices(const struct observation *observation)
 {
 	return observation->request->count &&
 	       observation->nr_notices == observation->request->count;
@@ -56,10 +61,10 @@ static void print_changes(uint32_t change, const char *quote, const char *betwee
 static void on_change(const struct provlink_event *event, void *data)
 {
 	struct observation *observation = data;
-	const struct content_request *request = observation->request;
+	const struct request *request = observation->request;
 	bool json = request->format == FORMAT_JSON;
 
-	if (is_over(observation))
+	if (has_enough_notices(observation))
 		return;
 	observation->nr_notices++;
 	fputs(json ? "{\"changes\": [" : "", stdout);
@@ -70,20 +75,20 @@ static void on_change(const struct provlink_event *event, void *data)
 	cli_flush();
 }
 
-static void let_go(struct observation *observation)
+static void release_provider(struct observation *observation)
 {
 	if (observation->connection)
 		provlink_release(observation->connection, PROVLINK_EXTERNAL);
 	observation->connection = NULL;
 }
 
-/* The observer outlives the host. It holds a successor, but never undoes a stop. */
-static void follow_the_host(struct observation *observation)
+/* The observer outlives the host. It holds a successor, but launches none. */
+static void hold_current_provider(struct observation *observation)
 {
 	if (observation->connection && provlink_ping(observation->connection, NULL))
-		let_go(observation);
+		release_provider(observation);
 	if (!observation->connection)
-		observation->connection = content_hold(observation->request);
+		observation->connection = request_hold_provider(observation->request);
 }
 
 static int print_notices(struct observation *observation)
@@ -94,7 +99,7 @@ static int print_notices(struct observation *observation)
 		{ .fd = STDOUT_FILENO },	/* reports when its reader has left */
 	};
 
-	while (!is_over(observation)) {
+	while (!has_enough_notices(observation)) {
 		int err;
 
 		if (poll(waits, ARRAY_SIZE(waits), -1) < 0 && errno != EINTR)
@@ -104,12 +109,12 @@ static int print_notices(struct observation *observation)
 		err = provlink_dispatch(link);
 		if (err)
 			return cli_provider_error(observation->request->name, err);
-		follow_the_host(observation);
+		hold_current_provider(observation);
 	}
 	return CLI_SUCCESS;
 }
 
-int content_observe(const struct content_request *request)
+int verb_observe(const struct request *request)
 {
 	struct observation observation = { .request = request };
 	struct provlink_failure failure;
@@ -117,16 +122,16 @@ int content_observe(const struct content_request *request)
 	struct provlink_listener *listener;
 	int status, err;
 
-	/* The observer comes first: once the reference shows, no change is missed. */
+	/* Observing starts first, so no change is missed once status shows the reference. */
 	err = provlink_observe_uri(request->resolver, provlink_uri_string(request->uri),
 				   request->exact ? 0 : PROVLINK_PATH_BELOW, on_change,
 				   &observation, &listener);
 	if (err)
-		return content_error(request);
+		return request_error(request);
 	err = provlink_acquire_with(request->link, request->name, PROVLINK_EXTERNAL, &options,
 				    &observation.connection);
 	status = err ? cli_launch_error(request->name, err, &failure) : print_notices(&observation);
-	let_go(&observation);
+	release_provider(&observation);
 	provlink_listener_free(listener);
 	return status;
 }

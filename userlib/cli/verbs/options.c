@@ -1,36 +1,33 @@
 // SPDX-License-Identifier: MIT
-/* The options of Android's content tool, and a few more. */
+/* Parsing the options of Android's content tool, and a few more. */
 #include <ctype.h>
 #include <errno.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "cli/verbs/content.h"
+#include "cli/base/options.h"
+#include "cli/base/output.h"
+#include "cli/verbs/options.h"
 
 #define SCHEME		"content://"
 #define BLANKS		" \t\n"
 #define HEX_DIGITS	"0123456789abcdefABCDEF"
 
-static const char *option_name(int id)
-{
-	const struct cli_option *option = cli_current()->options;
-
-	while (option->id != id)
-		option++;
-	return option->name;
-}
-
-static void need(int err, int id)
+static void check_option(int err, int id)
 {
 	if (err == -ENOMEM)
-		cli_need(NULL);
+		cli_out_of_memory();
 	if (err)
-		cli_usage("--%s: %s", option_name(id), provlink_strerror(err));
+		cli_usage("--%s: %s", cli_option_name(id), provlink_strerror(err));
 }
 
-/* Cuts the field at *@rest off at its first colon, unless it is the @last. "\:" is a colon. */
+/*
+ * Returns the field at *@rest, and moves *@rest past it. A field ends at a colon, unless
+ * it is the @last one. "\:" stands for a colon that ends nothing.
+ */
 static char *cut_field(char **rest, bool last)
 {
 	char *field = *rest, *from = field, *to = field;
@@ -81,7 +78,7 @@ static bool parse_hex(char *text, size_t *length)
 	return true;
 }
 
-/* Returns NULL, or what is wrong. */
+/* Returns NULL, or a phrase that says what is wrong. @value borrows from @text. */
 static const char *parse_value(const char *type, char *text, struct provlink_value *value)
 {
 	*value = (struct provlink_value){ .data = text, .length = strlen(text) };
@@ -92,7 +89,8 @@ static const char *parse_value(const char *type, char *text, struct provlink_val
 		return NULL;
 	case 'b':
 		value->type = PROVLINK_INTEGER;
-		return parse_boolean(text, &value->integer) ? NULL : "the value is not true or false";
+		return parse_boolean(text, &value->integer) ? NULL :
+		       "the value is not true or false";
 	case 'i':
 	case 'l':
 		value->type = PROVLINK_INTEGER;
@@ -117,7 +115,7 @@ static const char *parse_value(const char *type, char *text, struct provlink_val
 
 static void add_binding(struct provlink_values *values, int id)
 {
-	char *copy = cli_need(strdup(optarg)), *rest = copy, nothing[] = "";
+	char *copy = cli_check_alloc(strdup(optarg)), *rest = copy, nothing[] = "";
 	const char *name = cut_field(&rest, false), *type = cut_field(&rest, false), *problem;
 	char *text = cut_field(&rest, true);
 	struct provlink_value value;
@@ -127,14 +125,14 @@ static void add_binding(struct provlink_values *values, int id)
 	else
 		problem = parse_value(type, text ?: nothing, &value);
 	if (problem)
-		cli_usage("--%s \"%s\": %s", option_name(id), optarg, problem);
-	need(provlink_values_put(values, name, &value), id);
+		cli_usage("--%s \"%s\": %s", cli_option_name(id), optarg, problem);
+	check_option(provlink_values_put(values, name, &value), id);
 	free(copy);
 }
 
 static void add_columns(struct provlink_params *params)
 {
-	char *copy = cli_need(strdup(optarg)), *rest = copy, *column;
+	char *copy = cli_check_alloc(strdup(optarg)), *rest = copy, *column;
 
 	while ((column = cut_field(&rest, false))) {
 		char *end = column + strlen(column);
@@ -144,19 +142,19 @@ static void add_columns(struct provlink_params *params)
 			*--end = '\0';
 		if (!*column)
 			cli_usage("--projection \"%s\" has an empty column", optarg);
-		need(provlink_params_add_column(params, column), OPTION_PROJECTION);
+		check_option(provlink_params_add_column(params, column), OPTION_PROJECTION);
 	}
 	free(copy);
 }
 
-static void set_format(struct content_request *request, enum content_format format)
+static void set_format(struct request *request, enum output_format format)
 {
 	if (request->format != FORMAT_PLAIN)
 		cli_usage("give only one of --json, --csv and --table");
 	request->format = format;
 }
 
-static void set_count(struct content_request *request)
+static void set_count(struct request *request)
 {
 	int64_t count;
 
@@ -165,13 +163,14 @@ static void set_count(struct content_request *request)
 	request->count = count;
 }
 
-static void take_option(struct content_request *request, int id)
+static void take_option(struct request *request, int id)
 {
 	struct provlink_params *params = request->params;
+	struct provlink_values *arguments = provlink_params_edit_arguments(params);
 
 	switch (id) {
 	case OPTION_TIMEOUT:
-		request->timeout_ns = cli_duration("timeout", optarg) * 1000000ULL;
+		request->timeout_ns = cli_parse_duration("timeout", optarg) * 1000000ULL;
 		break;
 	case OPTION_PROJECTION:
 		add_columns(params);
@@ -180,14 +179,13 @@ static void take_option(struct content_request *request, int id)
 		/* An empty shell variable must not select every row. */
 		if (!optarg[strspn(optarg, BLANKS)])
 			cli_usage("--where is empty; leave it out to select every row");
-		need(provlink_params_set_where(params, optarg), id);
+		check_option(provlink_params_set_where(params, optarg), id);
 		break;
 	case OPTION_WHERE_ARG:
-		need(provlink_values_put_text(provlink_params_edit_arguments(params), NULL, optarg),
-		     id);
+		check_option(provlink_values_put_text(arguments, NULL, optarg), id);
 		break;
 	case OPTION_SORT:
-		need(provlink_params_set_sort(params, optarg), id);
+		check_option(provlink_params_set_sort(params, optarg), id);
 		break;
 	case OPTION_BIND:
 		add_binding(request->values, id);
@@ -232,7 +230,7 @@ static struct provlink_uri *parse_uri(const char *text)
 
 	if (err == -EINVAL)
 		cli_usage("--uri \"%s\": %s", text, provlink_error_message());
-	need(err, OPTION_URI);
+	check_option(err, OPTION_URI);
 	return uri;
 }
 
@@ -250,12 +248,12 @@ static struct provlink_uri *add_user(struct provlink_uri *uri, const char *user)
 	if (asprintf(&text, SCHEME "%s@%s", user, provlink_uri_string(uri) + strlen(SCHEME)) < 0)
 		text = NULL;
 	provlink_uri_free(uri);
-	uri = parse_uri(cli_need(text));
+	uri = parse_uri(cli_check_alloc(text));
 	free(text);
 	return uri;
 }
 
-static void set_uri(struct content_request *request, const char *text, const char *user)
+static void set_uri(struct request *request, const char *text, const char *user)
 {
 	request->uri = parse_uri(text);
 	if (user)
@@ -263,10 +261,10 @@ static void set_uri(struct content_request *request, const char *text, const cha
 	user = provlink_uri_user(request->uri);
 	if (asprintf(&request->name, "%s%s%s", user ?: "", user ? "@" : "",
 		     provlink_uri_authority(request->uri)) < 0)
-		cli_need(NULL);
+		cli_out_of_memory();
 }
 
-void content_parse(struct content_request *request, int argc, char **argv)
+void request_parse(struct request *request, int argc, char **argv)
 {
 	const unsigned int repeatable = 1U << OPTION_PROJECTION | 1U << OPTION_WHERE_ARG |
 					1U << OPTION_BIND | 1U << OPTION_EXTRA;
@@ -274,13 +272,13 @@ void content_parse(struct content_request *request, int argc, char **argv)
 	unsigned int seen = 0;
 	int id;
 
-	*request = (struct content_request){};
+	*request = (struct request){};
 	if (provlink_params_new(&request->params) || provlink_values_new(&request->values))
-		cli_need(NULL);
+		cli_out_of_memory();
 
 	while ((id = cli_next_option(argc, argv))) {
 		if (seen & ~repeatable & 1U << id)
-			cli_usage("--%s is given twice", option_name(id));
+			cli_usage("--%s is given twice", cli_option_name(id));
 		seen |= 1U << id;
 		if (id == OPTION_URI)
 			uri = optarg;
@@ -297,12 +295,4 @@ void content_parse(struct content_request *request, int argc, char **argv)
 	if (request->verbatim && request->format != FORMAT_CSV)
 		cli_usage("--verbatim needs --csv");
 	set_uri(request, uri, user);
-}
-
-void content_request_clear(struct content_request *request)
-{
-	provlink_values_free(request->values);
-	provlink_params_free(request->params);
-	provlink_uri_free(request->uri);
-	free(request->name);
 }

@@ -7,12 +7,17 @@
 #include <unistd.h>
 #include <wchar.h>
 
-#include "cli/verbs/content.h"
+#include "cli/base/command.h"
+#include "cli/base/output.h"
+#include "cli/verbs/csv.h"
+#include "cli/verbs/json_value.h"
+#include "cli/verbs/query.h"
+#include "cli/verbs/values.h"
 #include "common/text.h"
 
 #define NO_ROWS		"No result found."
 
-/* A table's columns fit its first rows. A cell past the limit pushes its line out. */
+/* A table's columns fit its first rows. A cell over WIDTH_MAX widens only its own line. */
 #define SAMPLE_CELLS	10000
 #define SAMPLE_BYTES	(1 << 20)
 #define WIDTH_MAX	60
@@ -25,7 +30,7 @@ struct result {
 	int status;	/* of the last move: 1 on a row, 0 at the end, or an error */
 };
 
-static void advance(struct result *result)
+static void next_row(struct result *result)
 {
 	if (ferror(stdout))
 		cli_flush();
@@ -45,7 +50,7 @@ static void print_plain(struct result *result)
 {
 	if (!result->status)
 		puts(NO_ROWS);
-	for (uint64_t index = 0; result->status > 0; index++, advance(result)) {
+	for (uint64_t index = 0; result->status > 0; index++, next_row(result)) {
 		const struct provlink_value *row = provlink_cursor_row(result->cursor);
 
 		printf("Row: %" PRIu64 " ", index);
@@ -54,7 +59,7 @@ static void print_plain(struct result *result)
 				fputs(", ", stdout);
 			text_print(stdout, result->names[i]);
 			putchar('=');
-			content_show_value(stdout, &row[i]);
+			value_show(stdout, &row[i]);
 		}
 		putchar('\n');
 	}
@@ -62,23 +67,23 @@ static void print_plain(struct result *result)
 
 static void print_json_rows(struct result *result)
 {
-	char **keys = content_json_keys(result->names, result->nr_columns);
+	char **keys = make_json_keys(result->names, result->nr_columns);
 	bool first = true;
 
 	putchar('[');
-	for (; result->status > 0; first = false, advance(result)) {
+	for (; result->status > 0; first = false, next_row(result)) {
 		const struct provlink_value *row = provlink_cursor_row(result->cursor);
 
 		fputs(first ? "\n  {" : ",\n  {", stdout);
 		for (size_t i = 0; i < result->nr_columns; i++) {
 			printf("%s%s: ", i ? ", " : "", keys[i]);
-			content_json_value(&row[i]);
+			print_json_value(&row[i]);
 		}
 		putchar('}');
 	}
 	/* After an error the array stays open, so that no parser takes it for the whole. */
 	puts(result->status ? "" : first ? "]" : "\n]");
-	content_free_strings(keys, result->nr_columns);
+	free_json_keys(keys, result->nr_columns);
 }
 
 static void print_csv(struct result *result)
@@ -90,23 +95,23 @@ static void print_csv(struct result *result)
 
 		if (i)
 			putchar(',');
-		content_csv_value(&name, &style);
+		csv_print_value(&name, &style);
 	}
 	fputs("\r\n", stdout);
 
-	for (; result->status > 0; advance(result)) {
+	for (; result->status > 0; next_row(result)) {
 		const struct provlink_value *row = provlink_cursor_row(result->cursor);
 
 		for (size_t i = 0; i < result->nr_columns; i++) {
 			if (i)
 				putchar(',');
-			content_csv_value(&row[i], &style);
+			csv_print_value(&row[i], &style);
 		}
 		fputs("\r\n", stdout);
 	}
 }
 
-/* The columns that escaped text takes on a terminal, counted up to just past the limit. */
+/* Returns the width of escaped text on a terminal. Counting stops just past WIDTH_MAX. */
 static size_t width_of(const char *text)
 {
 	size_t width = 0, size;
@@ -129,7 +134,7 @@ static void print_line(const char **cells, const size_t *widths, size_t count)
 	for (size_t i = 0; i < count; i++) {
 		size_t width = width_of(*cells);
 
-		/* Padding waits for the next text, so that no line ends in blanks. */
+		/* Padding is printed only before text, so that no line ends in blanks. */
 		if (**cells) {
 			printf("%*s%s", (int)padding, "", *cells);
 			padding = 0;
@@ -140,36 +145,36 @@ static void print_line(const char **cells, const size_t *widths, size_t count)
 	putchar('\n');
 }
 
-static void keep_cell(FILE *out, const struct provlink_value *value)
+static void store_cell(FILE *out, const struct provlink_value *value)
 {
-	content_show_value(out, value);
+	value_show(out, value);
 	fputc('\0', out);
 }
 
-/* Returns some lines' cells, each with a NUL after it, and the lines' number. */
-static char *take_lines(struct result *result, bool heading, size_t *nr_lines)
+/* Reads the next few rows. Returns their cells, each ended by a NUL, for the caller to free. */
+static char *read_lines(struct result *result, bool heading, size_t *nr_lines)
 {
 	char *cells = NULL;
 	size_t size;
-	FILE *out = cli_need(open_memstream(&cells, &size));
+	FILE *out = cli_check_alloc(open_memstream(&cells, &size));
 
 	for (size_t i = 0; heading && i < result->nr_columns; i++) {
 		struct provlink_value name = name_value(result, i);
 
-		keep_cell(out, &name);
+		store_cell(out, &name);
 	}
 	*nr_lines = heading;
 	do {
 		for (size_t i = 0; i < result->nr_columns; i++)
-			keep_cell(out, &provlink_cursor_row(result->cursor)[i]);
+			store_cell(out, &provlink_cursor_row(result->cursor)[i]);
 		++*nr_lines;
-		advance(result);
+		next_row(result);
 	} while (result->status > 0 && *nr_lines * result->nr_columns < SAMPLE_CELLS &&
 		 ftell(out) < SAMPLE_BYTES);
-	return cli_need(fclose(out) ? NULL : cells);
+	return cli_check_alloc(fclose(out) ? NULL : cells);
 }
 
-static void widen(size_t *widths, size_t nr_columns, const char *cell, size_t nr_lines)
+static void widen_columns(size_t *widths, size_t nr_columns, const char *cell, size_t nr_lines)
 {
 	for (size_t i = 0; i < nr_lines * nr_columns; i++, cell += strlen(cell) + 1) {
 		size_t width = width_of(cell);
@@ -181,17 +186,17 @@ static void widen(size_t *widths, size_t nr_columns, const char *cell, size_t nr
 
 static void print_table(struct result *result)
 {
-	size_t *widths = cli_need(calloc(result->nr_columns + 1, sizeof(*widths)));
+	size_t *widths = cli_check_alloc(calloc(result->nr_columns + 1, sizeof(*widths)));
 
 	setlocale(LC_CTYPE, "C.UTF-8");
 	if (!result->status)
 		puts(NO_ROWS);
 	for (bool heading = true; result->status > 0; heading = false) {
 		size_t nr_lines;
-		char *cells = take_lines(result, heading, &nr_lines);
+		char *cells = read_lines(result, heading, &nr_lines);
 		const char *next = cells;
 
-		widen(widths, result->nr_columns, cells, nr_lines);
+		widen_columns(widths, result->nr_columns, cells, nr_lines);
 		while (nr_lines--)
 			print_line(&next, widths, result->nr_columns);
 		free(cells);
@@ -199,7 +204,7 @@ static void print_table(struct result *result)
 	free(widths);
 }
 
-int content_print_rows(const struct content_request *request)
+int verb_query(const struct request *request)
 {
 	static void (*const printers[])(struct result *result) = {
 		[FORMAT_PLAIN] = print_plain,
@@ -213,16 +218,16 @@ int content_print_rows(const struct content_request *request)
 				 request->params, &result.cursor);
 
 	if (err)
-		return content_error(request);
+		return request_error(request);
 	result.nr_columns = provlink_cursor_column_count(result.cursor);
-	result.names = cli_need(calloc(result.nr_columns + 1, sizeof(*result.names)));
+	result.names = cli_check_alloc(calloc(result.nr_columns + 1, sizeof(*result.names)));
 	for (size_t i = 0; i < result.nr_columns; i++)
 		result.names[i] = provlink_cursor_column_name(result.cursor, i);
 
-	advance(&result);
+	next_row(&result);
 	if (result.status >= 0)
 		printers[request->format](&result);
-	status = result.status ? content_error(request) : CLI_SUCCESS;
+	status = result.status ? request_error(request) : CLI_SUCCESS;
 	free(result.names);
 	provlink_cursor_close(result.cursor);
 	return status;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Finding and executing the program of provlink host and provlink run. */
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -8,20 +9,21 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "cli/base/cli.h"
+#include "cli/base/command.h"
+#include "cli/base/output.h"
 #include "cli/wrap/program.h"
 
-/* Where execvp() looks if there is no PATH. */
+/* execvp() searches these if there is no PATH. */
 #define DEFAULT_PATH "/bin:/usr/bin"
 
-/* How much of a script the kernel reads to find its interpreter. */
+/* The kernel reads this much of a script to find its interpreter. */
 #define SCRIPT_HEAD_SIZE 256
 
 struct search {
-	char interpreter[SCRIPT_HEAD_SIZE];	/* empty, unless that is what cannot be run */
+	char interpreter[SCRIPT_HEAD_SIZE];	/* set only if the interpreter cannot be run */
 };
 
-static int report(const char *name, const char *interpreter, int error)
+static int report_exec_error(const char *name, const char *interpreter, int error)
 {
 	if (*interpreter)
 		cli_error("cannot run \"%s\": its interpreter \"%s\": %s", name, interpreter,
@@ -31,7 +33,7 @@ static int report(const char *name, const char *interpreter, int error)
 	return error == ENOENT ? CLI_NOT_FOUND : CLI_CANNOT_RUN;
 }
 
-/* The checks return 0 or an errno. */
+/* This function and the next two return 0 or a positive errno. */
 static int check_file(const char *path)
 {
 	struct stat status;
@@ -93,11 +95,11 @@ int program_check(const char *name)
 	struct search search = {};
 	int error = is_path ? check_program(name, &search) : search_path(name, &search);
 
-	return error ? report(name, search.interpreter, error) : CLI_SUCCESS;
+	return error ? report_exec_error(name, search.interpreter, error) : CLI_SUCCESS;
 }
 
-int program_become(char **argv)
+int program_exec(char **argv)
 {
 	execvp(argv[0], argv);
-	return report(argv[0], "", errno);
+	return report_exec_error(argv[0], "", errno);
 }

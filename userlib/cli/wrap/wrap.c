@@ -8,13 +8,17 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "cli/base/commands.h"
+#include "cli/base/command.h"
+#include "cli/base/link.h"
+#include "cli/base/options.h"
+#include "cli/base/output.h"
+#include "cli/wrap/commands.h"
 #include "cli/wrap/program.h"
 
 enum { OPTION_EXPORTED = 1, OPTION_STABLE, OPTION_PERSISTENT };
 
-/* Returns an exit status. */
-static int prepare(const char *program, struct provlink **link)
+/* Checks @program, and opens a handle that lasts through exec. Returns an exit status. */
+static int prepare_exec(const char *program, struct provlink **link)
 {
 	int status, err;
 
@@ -48,14 +52,14 @@ static int host_main(int argc, char **argv)
 		cli_usage("AUTHORITY is missing");
 	info.authorities = argv[optind];
 
-	/* Options may follow the authority too: read on, with that in the place of argv[0]. */
+	/* Options may follow the authority, so parsing restarts with it as argv[0]. */
 	argc -= optind;
 	argv += optind;
 	optind = 0;
 	while (cli_next_option(argc, argv))
 		info.flags |= PROVLINK_PROVIDER_EXPORTED;
 
-	status = prepare(argv[optind], &link);
+	status = prepare_exec(argv[optind], &link);
 	if (status)
 		return status;
 	err = provlink_publish_all(link, &info, 1, &provider);
@@ -64,8 +68,8 @@ static int host_main(int argc, char **argv)
 		return CLI_OWN_FAILURE;
 	}
 
-	status = program_become(argv + optind);
-	/* Refused only if someone already depends on a program that will never run. */
+	status = program_exec(argv + optind);
+	/* The exec failed. Retiring kills nobody, and is refused if a stable client has come. */
 	provlink_retire(provider, NULL);
 	return status;
 }
@@ -94,7 +98,7 @@ static int make_persistent(struct provlink *link)
 
 static int run_main(int argc, char **argv)
 {
-	const char **names = cli_need(calloc(argc, sizeof(*names)));
+	const char **names = cli_check_alloc(calloc(argc, sizeof(*names)));
 	bool persistent = false;
 	struct provlink *link;
 	size_t count = 0;
@@ -109,13 +113,13 @@ static int run_main(int argc, char **argv)
 	if (!count && !persistent)
 		cli_usage("--stable AUTHORITY is missing");
 
-	status = prepare(argv[optind], &link);
+	status = prepare_exec(argv[optind], &link);
 	if (!status && persistent)
 		status = make_persistent(link);
 	for (size_t i = 0; !status && i < count; i++)
 		status = hold_stably(link, names[i]);
 	free(names);
-	return status ?: program_become(argv + optind);
+	return status ?: program_exec(argv + optind);
 }
 
 #define EXIT_STATUS_HELP \
