@@ -20,40 +20,61 @@ static bool is_printable(uint32_t code)
 		{ 0x007f, 0x009f },	/* DEL and C1 controls */
 		{ 0x2028, 0x202e },	/* line separators, bidirectional overrides */
 		{ 0x2066, 0x2069 },	/* bidirectional isolates */
-		{ 0xd800, 0xdfff },	/* surrogates */
 		{ 0xfeff, 0xfeff },	/* byte-order mark */
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(hidden); i++)
 		if (code >= hidden[i].first && code <= hidden[i].last)
 			return false;
-	return code <= 0x10ffff;
+	return true;
 }
 
-size_t text_printable_length(const char *text, size_t length)
+/* Returns the size of the UTF-8 character at @text, or 0 if it is not valid. */
+static size_t decode(const char *text, size_t length, uint32_t *code)
 {
 	static const uint32_t smallest[] = { [2] = 0x80, [3] = 0x800, [4] = 0x10000 };
 	const unsigned char *bytes = (const unsigned char *)text;
-	uint32_t code;
 	size_t size;
 
 	if (!length)
 		return 0;
+	*code = bytes[0];
 	if (bytes[0] < 0x80)
-		return is_printable(bytes[0]);
+		return 1;
 	if (bytes[0] < 0xc0 || bytes[0] >= 0xf8)
 		return 0;
 
 	size = 2 + (bytes[0] >= 0xe0) + (bytes[0] >= 0xf0);
 	if (size > length)
 		return 0;
-	code = bytes[0] & (0x7fU >> size);
+	*code = bytes[0] & (0x7fU >> size);
 	for (size_t i = 1; i < size; i++) {
 		if ((bytes[i] & 0xc0) != 0x80)
 			return 0;
-		code = code << 6 | (bytes[i] & 0x3f);
+		*code = *code << 6 | (bytes[i] & 0x3f);
 	}
-	return code >= smallest[size] && is_printable(code) ? size : 0;
+	if (*code >= 0xd800 && *code <= 0xdfff)
+		return 0;	/* Surrogates are not characters. */
+	return *code >= smallest[size] && *code <= 0x10ffff ? size : 0;
+}
+
+size_t text_character_length(const char *text, size_t length)
+{
+	uint32_t code;
+
+	return decode(text, length, &code);
+}
+
+size_t text_printable_length(const char *text, size_t length)
+{
+	uint32_t code;
+	size_t size;
+
+	/* Most text is printable ASCII. */
+	if (length && *text >= ' ' && *text <= '~')
+		return 1;
+	size = decode(text, length, &code);
+	return size && is_printable(code) ? size : 0;
 }
 
 static void write_escape(FILE *out, unsigned char byte)

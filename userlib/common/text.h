@@ -30,6 +30,9 @@ char *text_escape(const char *text);
 __attribute__((format(printf, 1, 0)))
 char *text_vformat(const char *format, va_list args);
 
+/* Returns the size in bytes of the character at @text, or 0 if it is not valid UTF-8. */
+size_t text_character_length(const char *text, size_t length);
+
 /* Returns the size in bytes of the character at @text, or 0 if it would be escaped. */
 size_t text_printable_length(const char *text, size_t length);
 

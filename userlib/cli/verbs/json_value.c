@@ -1,64 +1,77 @@
 // SPDX-License-Identifier: MIT
 /* A provider's values as JSON. */
+#include <ctype.h>
+#include <jansson.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "cli/base/output.h"
+#include "cli/report/json.h"
 #include "cli/verbs/json_value.h"
 #include "cli/verbs/values.h"
 #include "common/text.h"
 
-#define REPLACEMENT_CHARACTER	0xfffd
+#define REPLACEMENT_CHARACTER	"\xef\xbf\xbd"
+#define ASCII_DELETE		0x7f
 
-/* Decodes a character that is not printable. All valid ones take three bytes at most. */
-static size_t decode_hidden(const unsigned char *bytes, size_t length, unsigned int *code)
+/* This has room for a surrogate pair between quotes. */
+struct escape {
+	char text[16];
+};
+
+/* Returns Jansson's escape for the valid character of @size bytes at @text. */
+static struct escape make_escape(const char *text, size_t size)
 {
-	*code = bytes[0];
-	if (bytes[0] < 0x80)
+	json_t *string = cli_check_alloc(json_stringn(text, size));
+	struct escape quoted, escape = {};
+	size_t length = json_dumpb(string, quoted.text, sizeof(quoted.text),
+				   JSON_ENCODE_ANY | JSON_ENSURE_ASCII);
+
+	json_decref(string);
+	if (!length)
+		cli_out_of_memory();
+	/* The output has always had its hexadecimal digits in lower case. */
+	for (size_t i = 1; i < length - 1; i++)
+		escape.text[i - 1] = tolower((unsigned char)quoted.text[i]);
+	return escape;
+}
+
+/* Writes the escape for the character at @text. Returns how many bytes of @text it covers. */
+static size_t write_escape(FILE *out, const char *text, size_t length)
+{
+	/* Each use of Jansson allocates, so ASCII is cached. Jansson does not escape DEL. */
+	static struct escape ascii[ASCII_DELETE + 1] = { [ASCII_DELETE] = { "\\u007f" } };
+	size_t size = text_character_length(text, length);
+	unsigned char byte = *text;
+
+	if (!size) {
+		fputs(REPLACEMENT_CHARACTER, out);
 		return 1;
-	if (length >= 2 && bytes[0] == 0xc2 && (bytes[1] & 0xc0) == 0x80) {
-		*code = bytes[1];
-		return 2;
 	}
-	if (length >= 3 && (bytes[0] == 0xe2 || bytes[0] == 0xef) && (bytes[1] & 0xc0) == 0x80 &&
-	    (bytes[2] & 0xc0) == 0x80) {
-		*code = (bytes[0] & 0x0f) << 12 | (bytes[1] & 0x3f) << 6 | (bytes[2] & 0x3f);
-		return 3;
-	}
-	*code = REPLACEMENT_CHARACTER;
-	return 1;
+	if (size == 1 && !*ascii[byte].text)
+		ascii[byte] = make_escape(text, size);
+	fputs(size == 1 ? ascii[byte].text : make_escape(text, size).text, out);
+	return size;
 }
 
-static void write_json_escape(FILE *out, unsigned int code)
-{
-	static const char plain[] = "\"\\\n\r\t", escaped[] = "\"\\nrt";
-	const char *found = code && code < 0x80 ? strchr(plain, code) : NULL;
-
-	if (found)
-		fprintf(out, "\\%c", escaped[found - plain]);
-	else if (code == REPLACEMENT_CHARACTER)
-		fputs("\xef\xbf\xbd", out);
-	else
-		fprintf(out, "\\u%04x", code);
-}
-
-/* Without the quotes. Each character has one spelling, so equal keys compare equal. */
+/*
+ * Writes a string without its quotes. Jansson gets only the characters that need an
+ * escape, since it would copy a whole string and refuse one that is not valid UTF-8.
+ */
 static void write_json_characters(FILE *out, const char *text, size_t length)
 {
 	size_t start = 0, at = 0;
 
 	while (at < length) {
 		size_t size = text_printable_length(text + at, length - at);
-		unsigned int code;
 
 		if (size && text[at] != '"' && text[at] != '\\') {
 			at += size;
 			continue;
 		}
 		fwrite(text + start, 1, at - start, out);
-		at += decode_hidden((const unsigned char *)text + at, length - at, &code);
-		write_json_escape(out, code);
+		at += write_escape(out, text + at, length - at);
 		start = at;
 	}
 	fwrite(text + start, 1, at - start, out);
@@ -94,7 +107,7 @@ void print_json_text(const char *text)
 	});
 }
 
-static char *json_key(const char *name, size_t suffix)
+static char *make_key(const char *name, size_t suffix)
 {
 	char *key = NULL;
 	size_t size;
@@ -108,33 +121,29 @@ static char *json_key(const char *name, size_t suffix)
 	return cli_check_alloc(fclose(out) ? NULL : key);
 }
 
-static bool is_among(const char *key, char *const *keys, size_t count)
-{
-	while (count--)
-		if (!strcmp(keys[count], key))
-			return true;
-	return false;
-}
-
 char **make_json_keys(const char *const *names, size_t count)
 {
 	char **keys = cli_check_alloc(calloc(count + 1, sizeof(*keys)));
+	/* This maps each key to its column. Equal names give equal keys, byte for byte. */
+	json_t *columns = json_object();
 
-	for (size_t i = 0; i < count; i++)
-		keys[i] = json_key(names[i], 0);
+	for (size_t i = 0; i < count; i++) {
+		keys[i] = make_key(names[i], 0);
+		if (!json_object_get(columns, keys[i]))
+			put_member(columns, keys[i], json_integer(i));
+	}
 
 	/* A repeated name gets its column's index, and never takes a later column's name. */
 	for (size_t i = 1; i < count; i++) {
-		size_t suffix = i;
-
-		if (!is_among(keys[i], keys, i))
+		if ((size_t)json_integer_value(json_object_get(columns, keys[i])) == i)
 			continue;
-		do {
+		for (size_t suffix = i; json_object_get(columns, keys[i]); suffix++) {
 			free(keys[i]);
-			keys[i] = json_key(names[i], suffix++);
-		} while (is_among(keys[i], keys, i) ||
-			 is_among(keys[i], keys + i + 1, count - i - 1));
+			keys[i] = make_key(names[i], suffix);
+		}
+		put_member(columns, keys[i], json_integer(i));
 	}
+	json_decref(columns);
 	return keys;
 }
 

@@ -10,6 +10,7 @@
 #include "cli/base/command.h"
 #include "cli/base/link.h"
 #include "cli/base/output.h"
+#include "cli/report/json.h"
 #include "cli/verbs/observe.h"
 #include "common/array.h"
 
@@ -25,53 +26,72 @@ static bool has_enough_notices(const struct observation *observation)
 	       observation->nr_notices == observation->request->count;
 }
 
-/* The driver's paths have only '/' and '%' encoded. */
-static void print_uri(const char *name, const char *path)
+static const struct {
+	enum provlink_change bit;
+	const char *name;
+} changes[] = {
+	{ PROVLINK_CHANGE_INSERT, "insert" },
+	{ PROVLINK_CHANGE_UPDATE, "update" },
+	{ PROVLINK_CHANGE_DELETE, "delete" },
+	{ PROVLINK_CHANGE_MERGED, "merged" },
+};
+
+/* Returns a URI for the caller to free. The driver's @path has only '/' and '%' encoded. */
+static char *make_uri(const char *name, const char *path)
 {
-	printf("content://%s", name);
+	char *uri = NULL;
+	size_t size;
+	FILE *out = cli_check_alloc(open_memstream(&uri, &size));
+
+	fprintf(out, "content://%s", name);
 	for (; *path; path++) {
 		if (*path > ' ' && *path < 0x7f && !strchr("\"#<>?[\\]^`{|}", *path))
-			putchar(*path);
+			fputc(*path, out);
 		else
-			printf("%%%02X", (unsigned char)*path);
+			fprintf(out, "%%%02X", (unsigned char)*path);
 	}
+	return cli_check_alloc(fclose(out) ? NULL : uri);
 }
 
-static void print_changes(uint32_t change, const char *quote, const char *between)
+static void print_notice(const struct provlink_event *event, const char *uri)
 {
-	static const struct {
-		enum provlink_change bit;
-		const char *name;
-	} kinds[] = {
-		{ PROVLINK_CHANGE_INSERT, "insert" },
-		{ PROVLINK_CHANGE_UPDATE, "update" },
-		{ PROVLINK_CHANGE_DELETE, "delete" },
-		{ PROVLINK_CHANGE_MERGED, "merged" },
-	};
 	const char *separator = "";
 
-	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++) {
-		if (change & kinds[i].bit) {
-			printf("%s%s%s%s", separator, quote, kinds[i].name, quote);
-			separator = between;
+	for (size_t i = 0; i < ARRAY_SIZE(changes); i++) {
+		if (event->value & changes[i].bit) {
+			printf("%s%s", separator, changes[i].name);
+			separator = ",";
 		}
 	}
+	printf(" %s\n", uri);
+}
+
+static json_t *notice_json(const struct provlink_event *event, const char *uri)
+{
+	json_t *object = json_object(), *names = json_array();
+
+	for (size_t i = 0; i < ARRAY_SIZE(changes); i++)
+		if (event->value & changes[i].bit)
+			add_element(names, json_string(changes[i].name));
+	put_member(object, "changes", names);
+	put_member(object, "uri", json_string(uri));
+	return object;
 }
 
 static void on_change(const struct provlink_event *event, void *data)
 {
 	struct observation *observation = data;
-	const struct request *request = observation->request;
-	bool json = request->format == FORMAT_JSON;
+	char *uri;
 
 	if (has_enough_notices(observation))
 		return;
 	observation->nr_notices++;
-	fputs(json ? "{\"changes\": [" : "", stdout);
-	print_changes(event->value, json ? "\"" : "", json ? ", " : ",");
-	fputs(json ? "], \"uri\": \"" : " ", stdout);
-	print_uri(request->name, event->text);
-	puts(json ? "\"}" : "");
+	uri = make_uri(observation->request->name, event->text);
+	if (observation->request->format == FORMAT_JSON)
+		print_json(notice_json(event, uri), LAYOUT_ONE_LINE);
+	else
+		print_notice(event, uri);
+	free(uri);
 	cli_flush();
 }
 
