@@ -10,6 +10,7 @@
 #include "cli/verbs/commands.h"
 #include "cli/wrap/commands.h"
 #include "common/array.h"
+#include "common/stdfds.h"
 
 static const struct cli_command *const commands[] = {
 	&host_command,
@@ -59,6 +60,7 @@ static void print_help(FILE *out)
 static int dispatch(int argc, char **argv)
 {
 	const struct cli_command *command;
+	int err;
 
 	if (argc < 2) {
 		print_help(stderr);
@@ -77,6 +79,11 @@ static int dispatch(int argc, char **argv)
 	if (!command)
 		cli_usage("unknown %s \"%s\"", *argv[1] == '-' ? "option" : "subcommand", argv[1]);
 	cli_set_current(command);
+	err = stdfds_reserve();
+	if (err) {
+		cli_error("cannot reserve the standard descriptors: %s", strerror(-err));
+		return command->wraps ? CLI_OWN_FAILURE : CLI_FAILURE;
+	}
 	return command->run(argc - 1, argv + 1);
 }
 
@@ -84,6 +91,6 @@ int main(int argc, char **argv)
 {
 	int status = dispatch(argc, argv);
 
-	cli_flush();
+	cli_close_output();
 	return status;
 }

@@ -6,7 +6,7 @@
 /*
  * Fills each of the descriptors 0, 1 and 2 that is closed with a placeholder.
  * Otherwise the next file would get that number, and messages would be written
- * into it. Call this first in main(), before there is a second thread.
+ * into it. Call this before the program opens a file or starts a thread.
  *
  * A placeholder acts as the closed descriptor did: reads and writes fail with
  * EBADF, poll() reports POLLNVAL, and after an exec it is closed.

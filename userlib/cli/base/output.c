@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* Standard output and standard error. */
 #include <errno.h>
+#include <fcntl.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -79,14 +80,35 @@ void *cli_check_alloc(void *pointer)
 	return pointer;
 }
 
+__attribute__((noreturn))
+static void exit_on_output_error(int error)
+{
+	if (error != EPIPE)
+		cli_error("cannot write the output: %s", strerror(error));
+	exit(exit_status(CLI_FAILURE));
+}
+
 void cli_flush(void)
 {
 	/* If an earlier write failed, nothing is flushed and errno is still that write's. */
-	if (!fflush(stdout) && !ferror(stdout))
-		return;
-	if (errno != EPIPE)
-		cli_error("cannot write the output: %s", strerror(errno));
-	exit(exit_status(CLI_FAILURE));
+	if (fflush(stdout) || ferror(stdout))
+		exit_on_output_error(errno);
+}
+
+void cli_close_output(void)
+{
+	cli_flush();
+	/* A network file system may report a full disk only now. */
+	if (close(STDOUT_FILENO) && errno != EBADF)
+		exit_on_output_error(errno);
+}
+
+void cli_require_output(void)
+{
+	int flags = fcntl(STDOUT_FILENO, F_GETFL);
+
+	if (flags < 0 || (flags & O_ACCMODE) == O_RDONLY)
+		exit_on_output_error(EBADF);
 }
 
 bool cli_use_colour(void)

@@ -31,6 +31,15 @@ void *cli_check_alloc(void *pointer);
 /* Flushes standard output, and exits if that fails. A closed pipe gets no message. */
 void cli_flush(void);
 
+/* Flushes and closes standard output, and exits as cli_flush() does if either fails. */
+void cli_close_output(void);
+
+/*
+ * Exits with an error unless standard output is open for writing. Call it before
+ * changing or waiting for something whose result is to be printed.
+ */
+void cli_require_output(void);
+
 /* Returns whether standard output is a terminal whose user wants colour. */
 bool cli_use_colour(void);
 

@@ -83,6 +83,7 @@ static int monitor_main(int argc, char **argv)
 			after = 0;
 	}
 	cli_no_operands(argc, argv);
+	cli_require_output();
 	link = open_monitor();
 	if (!link)
 		return CLI_FAILURE;

@@ -44,6 +44,7 @@ static int status_main(int argc, char **argv)
 		format = id;
 	}
 	cli_no_operands(argc, argv);
+	cli_require_output();
 	link = cli_open();
 	if (!link)
 		return CLI_FAILURE;

@@ -35,6 +35,7 @@ static int watch_main(int argc, char **argv)
 
 	cli_next_option(argc, argv);
 	name = cli_one_operand(argc, argv, "AUTHORITY");
+	cli_require_output();
 	link = cli_open();
 	if (!link)
 		return CLI_FAILURE;

@@ -14,7 +14,16 @@
 #include "cli/verbs/options.h"
 #include "cli/verbs/query.h"
 
-static int run_verb(int argc, char **argv, int (*verb)(const struct request *request))
+typedef int (*verb_fn)(const struct request *request);
+
+static bool prints_result(verb_fn verb, const struct request *request)
+{
+	if (verb == verb_insert || verb == verb_update || verb == verb_delete)
+		return request->format == FORMAT_JSON;
+	return verb != verb_write;
+}
+
+static int run_verb(int argc, char **argv, verb_fn verb)
 {
 	struct request request;
 	int status = CLI_FAILURE;
@@ -24,6 +33,8 @@ static int run_verb(int argc, char **argv, int (*verb)(const struct request *req
 		cli_usage("--bind is missing");
 	if (verb == verb_call && !request.method)
 		cli_usage("--method is missing");
+	if (prints_result(verb, &request))
+		cli_require_output();
 
 	request.link = cli_open();
 	if (request.link) {
