@@ -53,6 +53,22 @@ test_nothing_that_would_select_more_rows_passes() {
 	refuses 'unknown option "--bind"' delete --uri "$uri" --bind a:i:1
 }
 
+test_a_uri_that_lacks_its_id_changes_no_row() {
+	for end in / // /. /%2E /7/.. '/?a=1'; do
+		refuses "write $uri/ID for one row, or $uri" delete --uri "$uri$end"
+		refuses 'for every row' update --uri "$uri$end" --bind a:i:1 --json
+	done
+	refuses 'ends in "/"' delete --uri "$uri/seven/" --user 0
+}
+
+test_a_typed_argument_needs_a_selection_and_a_type() {
+	refuses '--where-bind needs a --where' delete --uri "$uri" --where-bind i:1
+	for argument in '' 5 s; do
+		refuses 'write TYPE:VALUE' query --uri "$uri" --where '?' --where-bind "$argument"
+	done
+	refuses 'not a 64-bit integer' delete --uri "$uri" --where 'id = ?' --where-bind i:
+}
+
 test_a_binding_must_fit_its_type() {
 	for binding in '' a a:s :s:x; do
 		refuses 'write NAME:TYPE:VALUE' insert --uri "$uri" --bind "$binding"

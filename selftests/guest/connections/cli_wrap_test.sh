@@ -26,6 +26,16 @@ test_the_program_inherits_no_descriptor_or_signal_setting() {
 	assert_equal "$(provlink run --stable db -- sh -c "$probe")" "$(env sh -c "$probe")"
 }
 
+test_the_program_gets_closed_standard_descriptors_closed() {
+	# shellcheck disable=SC2016 # for the inner shell
+	probe='for fd in 0 1 2; do [ ! -e /proc/$$/fd/$fd ] || open=$open$fd; done; exit "1$open"'
+	status=0
+	provlink host db -- provlink run --stable db -- sh -c "$probe" <&- >&- 2>&- || status=$?
+	assert_equal "$status" 1
+	provlink host db -- sh -c "$probe" <&- 2>&- || status=$?
+	assert_equal "$status" 11
+}
+
 test_a_death_runs_down_nested_wrappers_and_spares_bystanders() {
 	start_sleeper host 'db;alias'
 	db=$pid

@@ -99,6 +99,17 @@ test_json_is_valid_and_exact() {
 	assert_json '. == [{"id": 1, "id:2": "one", "id:1": 3}]'
 }
 
+test_json_escapes_every_character_that_could_control_a_terminal() {
+	serve "CREATE TABLE t(v); INSERT INTO t VALUES (char(1, 8, 12, 9, 92, 127, 8238, 65279, 128512)),
+		(CAST(x'eda080c0afe282' AS TEXT));"
+	run provlink query --uri content://db/t --json
+	assert_json '[.[].v | explode] == [[1, 8, 12, 9, 92, 127, 8238, 65279, 128512],
+		[65533, 65533, 65533, 65533, 65533, 65533, 65533]]'
+	assert_contains "$out" '\t\\\u007f\u202e\ufeff😀"'
+	run provlink query --uri content://db/t/1 --json --projection '1 "a""":2 "a""":3 "a"""'
+	assert_json '. == [{"a\"": 1, "a\":1": 2, "a\":2": 3}]'
+}
+
 test_csv_keeps_every_byte_except_on_a_terminal() {
 	serve "$CELLS"
 	provlink query --uri "$cells" --csv --projection 'rowid AS "a,b":v' >got

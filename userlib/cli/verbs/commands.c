@@ -33,6 +33,8 @@ static int run_verb(int argc, char **argv, verb_fn verb)
 		cli_usage("--bind is missing");
 	if (verb == verb_call && !request.method)
 		cli_usage("--method is missing");
+	if (verb == verb_update || verb == verb_delete)
+		request_refuse_missing_id(&request);
 	if (prints_result(verb, &request))
 		cli_require_output();
 
@@ -99,6 +101,7 @@ static int run_observe(int argc, char **argv)
 #define TIMEOUT		{ "timeout", OPTION_TIMEOUT, "DURATION", "give up on a slower provider" }
 #define WHERE		{ "where", OPTION_WHERE, "CONDITION", "which rows; all by default" }
 #define WHERE_ARG	{ "where-arg", OPTION_WHERE_ARG, "VALUE", "the text for the next ?" }
+#define WHERE_BIND	{ "where-bind", OPTION_WHERE_BIND, "TYPE:VALUE", "a value for the next ?" }
 #define BIND		{ "bind", OPTION_BIND, "COLUMN:TYPE:VALUE", "a value for a column" }
 #define EXTRA		{ "extra", OPTION_EXTRA, "KEY:TYPE:VALUE", "a value for the provider" }
 #define JSON(help)	{ "json", OPTION_JSON, NULL, help }
@@ -106,10 +109,14 @@ static int run_observe(int argc, char **argv)
 #define TYPES	"TYPE is s for text, i or l for an integer, f or d for a real, b for true or\n" \
 		"false, x for a blob in hexadecimal, or n for null. VALUE may contain colons."
 
+#define ARGUMENTS \
+	"--where-arg gives text, and SQLite sorts all text above all numbers. To compare\n" \
+	"an expression with a number, use --where-bind i:NUMBER.\n" TYPES
+
 static const struct cli_option query_options[] = {
 	URI, USER,
 	{ "projection", OPTION_PROJECTION, "COLUMN[:COLUMN]", "which columns; all by default" },
-	WHERE, WHERE_ARG,
+	WHERE, WHERE_ARG, WHERE_BIND,
 	{ "sort", OPTION_SORT, "ORDER", "the rows' order, as in \"title DESC\"" },
 	EXTRA, JSON("print an array of objects"),
 	{ "csv", OPTION_CSV, NULL, "print CSV, with a heading" },
@@ -123,11 +130,13 @@ static const struct cli_option insert_options[] = {
 };
 
 static const struct cli_option update_options[] = {
-	URI, USER, BIND, WHERE, WHERE_ARG, EXTRA, JSON("print how many rows changed"), TIMEOUT, {}
+	URI, USER, BIND, WHERE, WHERE_ARG, WHERE_BIND, EXTRA,
+	JSON("print how many rows changed"), TIMEOUT, {}
 };
 
 static const struct cli_option delete_options[] = {
-	URI, USER, WHERE, WHERE_ARG, EXTRA, JSON("print how many rows went"), TIMEOUT, {}
+	URI, USER, WHERE, WHERE_ARG, WHERE_BIND, EXTRA,
+	JSON("print how many rows were deleted"), TIMEOUT, {}
 };
 
 static const struct cli_option call_options[] = {
@@ -161,6 +170,7 @@ const struct cli_command verb_commands[] = {
 		.name = "query",
 		.synopsis = "--uri URI [OPTION...]",
 		.summary = "print a provider's rows",
+		.details = ARGUMENTS,
 		.options = query_options,
 		.run = run_query,
 	}, {
@@ -174,13 +184,14 @@ const struct cli_command verb_commands[] = {
 		.name = "update",
 		.synopsis = "--uri URI --bind COLUMN:TYPE:VALUE... [OPTION...]",
 		.summary = "change rows",
-		.details = TYPES,
+		.details = ARGUMENTS,
 		.options = update_options,
 		.run = run_update,
 	}, {
 		.name = "delete",
 		.synopsis = "--uri URI [OPTION...]",
 		.summary = "delete rows",
+		.details = ARGUMENTS,
 		.options = delete_options,
 		.run = run_delete,
 	}, {

@@ -11,6 +11,7 @@
 #include "cli/base/options.h"
 #include "cli/base/output.h"
 #include "cli/verbs/options.h"
+#include "common/clock.h"
 
 #define SCHEME		"content://"
 #define BLANKS		" \t\n"
@@ -113,15 +114,18 @@ static const char *parse_value(const char *type, char *text, struct provlink_val
 	}
 }
 
+/* Adds optarg to @values. It is NAME:TYPE:VALUE, or TYPE:VALUE for --where-bind. */
 static void add_binding(struct provlink_values *values, int id)
 {
 	char *copy = cli_check_alloc(strdup(optarg)), *rest = copy, nothing[] = "";
-	const char *name = cut_field(&rest, false), *type = cut_field(&rest, false), *problem;
+	const char *name = id == OPTION_WHERE_BIND ? NULL : cut_field(&rest, false);
+	const char *type = cut_field(&rest, false), *problem;
 	char *text = cut_field(&rest, true);
 	struct provlink_value value;
 
-	if (!*name || !type || (!text && strcasecmp(type, "n")))
-		problem = "write NAME:TYPE:VALUE, as in title:s:Hello";
+	if ((name && !*name) || !type || (!text && strcasecmp(type, "n")))
+		problem = name ? "write NAME:TYPE:VALUE, as in title:s:Hello" :
+				 "write TYPE:VALUE, as in i:5";
 	else
 		problem = parse_value(type, text ?: nothing, &value);
 	if (problem)
@@ -170,7 +174,7 @@ static void take_option(struct request *request, int id)
 
 	switch (id) {
 	case OPTION_TIMEOUT:
-		request->timeout_ns = cli_parse_duration("timeout", optarg) * 1000000ULL;
+		request->timeout_ns = cli_parse_duration("timeout", optarg) * NSEC_PER_MSEC;
 		break;
 	case OPTION_PROJECTION:
 		add_columns(params);
@@ -183,6 +187,9 @@ static void take_option(struct request *request, int id)
 		break;
 	case OPTION_WHERE_ARG:
 		check_option(provlink_values_put_text(arguments, NULL, optarg), id);
+		break;
+	case OPTION_WHERE_BIND:
+		add_binding(arguments, id);
 		break;
 	case OPTION_SORT:
 		check_option(provlink_params_set_sort(params, optarg), id);
@@ -255,6 +262,7 @@ static struct provlink_uri *add_user(struct provlink_uri *uri, const char *user)
 
 static void set_uri(struct request *request, const char *text, const char *user)
 {
+	request->uri_text = text;
 	request->uri = parse_uri(text);
 	if (user)
 		request->uri = add_user(request->uri, user);
@@ -264,10 +272,50 @@ static void set_uri(struct request *request, const char *text, const char *user)
 		cli_out_of_memory();
 }
 
+/* Returns whether the path of @text ends in "/". A last segment "." or ".." means the same. */
+static bool ends_in_slash(const char *text)
+{
+	const char *path = text + strlen(SCHEME), *end = strchrnul(path, '?');
+	const char *slash = memrchr(path, '/', end - path), *at;
+
+	if (!slash)
+		return false;
+	at = slash + 1;
+	for (int dots = 0; dots < 2 && at < end; dots++) {
+		if (*at == '.')
+			at++;
+		else if (!strncasecmp(at, "%2e", 3))
+			at += 3;
+	}
+	return at == end;
+}
+
+static bool ends_in_number(const struct provlink_uri *uri)
+{
+	size_t depth = provlink_uri_depth(uri);
+	const char *last = depth ? provlink_uri_segment(uri, depth - 1) : "";
+
+	last += *last == '-' || *last == '+';
+	return *last && !last[strspn(last, "0123456789")];
+}
+
+void request_refuse_missing_id(const struct request *request)
+{
+	const char *uri = provlink_uri_string(request->uri);
+	int length = strcspn(uri, "?");
+
+	if (provlink_params_where(request->params) || !ends_in_slash(request->uri_text) ||
+	    ends_in_number(request->uri))
+		return;
+	cli_usage("--uri \"%s\" ends in \"/\"; write %.*s/ID for one row, or %s for every row",
+		  request->uri_text, length, uri, uri);
+}
+
 void request_parse(struct request *request, int argc, char **argv)
 {
 	const unsigned int repeatable = 1U << OPTION_PROJECTION | 1U << OPTION_WHERE_ARG |
-					1U << OPTION_BIND | 1U << OPTION_EXTRA;
+					1U << OPTION_WHERE_BIND | 1U << OPTION_BIND |
+					1U << OPTION_EXTRA;
 	const char *uri = NULL, *user = NULL;
 	unsigned int seen = 0;
 	int id;
@@ -292,6 +340,8 @@ void request_parse(struct request *request, int argc, char **argv)
 	cli_no_operands(argc, argv);
 	if (seen & 1U << OPTION_WHERE_ARG && !(seen & 1U << OPTION_WHERE))
 		cli_usage("--where-arg needs a --where with a ? in it");
+	if (seen & 1U << OPTION_WHERE_BIND && !(seen & 1U << OPTION_WHERE))
+		cli_usage("--where-bind needs a --where with a ? in it");
 	if (request->verbatim && request->format != FORMAT_CSV)
 		cli_usage("--verbatim needs --csv");
 	set_uri(request, uri, user);

@@ -12,6 +12,7 @@ enum verb_option {
 	OPTION_PROJECTION,
 	OPTION_WHERE,
 	OPTION_WHERE_ARG,
+	OPTION_WHERE_BIND,
 	OPTION_SORT,
 	OPTION_BIND,
 	OPTION_EXTRA,
@@ -28,5 +29,11 @@ enum verb_option {
 
 /* Fills @request from the command line, for request_clear() to free. Exits on wrong usage. */
 void request_parse(struct request *request, int argc, char **argv);
+
+/*
+ * Exits as for wrong usage if @request has no selection and its URI seems to lack a
+ * row's id. content://db/t/$id with an empty $id would otherwise name every row.
+ */
+void request_refuse_missing_id(const struct request *request);
 
 #endif /* PROVLINK_CLI_VERBS_OPTIONS_H */

@@ -15,6 +15,7 @@ enum output_format {
 /* What a command line asks for. */
 struct request {
 	struct provlink_uri *uri;
+	const char *uri_text;	/* as it was typed */
 	char *name;		/* of the provider: [user@]authority */
 	struct provlink_params *params;
 	struct provlink_values *values;
