@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "daemon.h"
 
+#include <errno.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdarg.h>
@@ -22,8 +23,10 @@ static int gate = -1;
 static bool exits_within(pid_t pid, int timeout_ms)
 {
 	struct pollfd gone = { pidfd_open(pid, 0), POLLIN };
-	bool exited = gone.fd < 0 || poll(&gone, 1, timeout_ms) == 1;
+	bool exited;
 
+	MUST(gone.fd >= 0 || errno == ESRCH);
+	exited = gone.fd < 0 || poll(&gone, 1, timeout_ms) == 1;
 	close(gone.fd);
 	return exited;
 }
@@ -36,6 +39,15 @@ bool process_runs(pid_t pid)
 bool process_ends(pid_t pid)
 {
 	return exits_within(pid, patience_ms());
+}
+
+bool status_has(pid_t pid, const char *line)
+{
+	const char *status = file_read("/proc/%d/status", pid);
+
+	if (!strstr(status, line))
+		fprintf(stderr, "No \"%s\" in:\n%s", line, status);
+	return strstr(status, line);
 }
 
 static void end_case(const char *unused)
@@ -239,6 +251,7 @@ bool log_has(const char *text)
 	size_t room = 0;
 	bool found = getdelim(&all, &room, '\0', log) > 0 && strstr(all, text);
 
+	MUST(*text);
 	free(all);
 	fclose(log);
 	return found;

@@ -50,6 +50,8 @@ pid_t nth_host(int n);
 bool process_runs(pid_t pid);
 /* Waits until it does not. */
 bool process_ends(pid_t pid);
+/* Whether its /proc/PID/status has this text. Shows the file if not. */
+bool status_has(pid_t pid, const char *line);
 
 /* The test's own handle, on which nothing lingers, and a root actor to look with. */
 struct provlink *own_link(void);

@@ -12,15 +12,6 @@
 
 #define HOST_PATH "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
 
-static bool status_has(pid_t pid, const char *line)
-{
-	const char *status = file_read("/proc/%d/status", pid);
-
-	if (!strstr(status, line))
-		fprintf(stderr, "No \"%s\" in:\n%s", line, status);
-	return strstr(status, line);
-}
-
 /* With a space for each NUL. */
 static const char *environment_of(pid_t pid)
 {
