@@ -8,6 +8,7 @@
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
+#include "common/stdfds.h"
 #include "common/text.h"
 #include "manager/base/log.h"
 #include "manager/host/host.h"
@@ -200,7 +201,7 @@ static int manage(struct manager *manager)
 	int status;
 
 	block_signals();
-	if (log_failure(child_prepare_parent(&manager->inheritance), "set up its process") ||
+	if (log_failure(inheritance_prepare(&manager->inheritance), "set up its process") ||
 	    become_manager(manager) ||
 	    log_failure(prepare_loop(manager), "set up the event loop") ||
 	    relay_start(manager) ||
@@ -242,6 +243,8 @@ int main(int argc, char **argv)
 	static const char **directories;
 	int status;
 
+	if (stdfds_reserve())
+		return EXIT_FAILURE;
 	log_init();
 	directories = calloc(argc + 1, sizeof(*directories));
 	if (!directories)

@@ -74,6 +74,21 @@ RULE(scores_pass_along_a_chain_and_a_cycle_does_not_keep_them)
 	ASSERT_TRUE(EVENTUALLY(scores_are(900, 800, 800)));
 }
 
+RULE(a_host_whose_score_was_restored_can_still_lower_it_by_itself)
+{
+	struct actor *client;
+
+	manifest_scripted("db", "score=700 publish=db", AT_ONCE "\nuser = user1");
+	daemon_start();
+	client = client_with_score("db", 300);
+	ASSERT_TRUE(EVENTUALLY(score_of(nth_host(1)) == 300));
+	actor_kill(client, SIGKILL);
+	ASSERT_TRUE(EVENTUALLY(score_of(nth_host(1)) == 700));
+
+	/* The host gives up if the write is refused. */
+	ASSERT_EQ(nth_host(1), visit("db", "score=0"));
+}
+
 RULE(a_host_that_was_started_by_hand_is_left_alone)
 {
 	struct actor *host;

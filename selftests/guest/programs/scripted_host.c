@@ -6,12 +6,14 @@
  */
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/keyctl.h>
 #include <provlink.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "support.h"
@@ -83,6 +85,14 @@ static void lock(const char *file, int operation)
 	MUST(!flock(open(file, O_RDONLY | O_CREAT, 0666), operation));
 }
 
+static bool reads_key(const char *name)
+{
+	long key = syscall(SYS_keyctl, KEYCTL_SEARCH, KEY_SPEC_SESSION_KEYRING, "user", name, 0);
+	char payload;
+
+	return key > 0 && syscall(SYS_keyctl, KEYCTL_READ, key, &payload, 1) == 1;
+}
+
 static void take_step(char *step)
 {
 	const char *name = strsep(&step, "=");
@@ -101,6 +111,12 @@ static void take_step(char *step)
 		lock("lock", LOCK_EX | LOCK_NB);
 	else if (!strcmp(name, "score"))
 		MUST(!file_write("/proc/self/oom_score_adj", "%s", step));
+	else if (!strcmp(name, "add-key"))
+		MUST(syscall(SYS_add_key, "user", step, "x", 1, KEY_SPEC_SESSION_KEYRING) > 0);
+	else if (!strcmp(name, "add-user-key"))
+		MUST(syscall(SYS_add_key, "user", step, "x", 1, KEY_SPEC_USER_KEYRING) > 0);
+	else if (!strcmp(name, "read-key"))
+		dprintf(STDOUT_FILENO, "%s is %s\n", step, reads_key(step) ? "read" : "hidden");
 	else if (!strcmp(name, "say"))
 		MUST(dprintf(STDOUT_FILENO, "%s\n", step) > 0);
 	else if (!strcmp(name, "flood"))

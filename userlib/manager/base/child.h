@@ -9,17 +9,7 @@
 #ifndef PROVLINK_MANAGER_BASE_CHILD_H
 #define PROVLINK_MANAGER_BASE_CHILD_H
 
-#include <stdbool.h>
-#include <sys/resource.h>
-
-#include "manager/base/identity.h"
-
-/* This is what the manager was started with, where a host must not get what it has now. */
-struct inheritance {
-	struct rlimit files;
-	int null;		/* /dev/null */
-	bool oom_protected;
-};
+#include "manager/base/inheritance.h"
 
 struct child_plan {
 	const struct inheritance *inheritance;
@@ -43,12 +33,6 @@ struct child_failure {
 	enum child_step step;
 	int error;		/* a negative errno */
 };
-
-/*
- * Prepares the manager's process, and fills in @inheritance. From then on the manager
- * may block signals, but must not ignore them. Returns 0 or a negative errno.
- */
-int child_prepare_parent(struct inheritance *inheritance);
 
 /* Forks a child that follows @plan. Returns its pid, or a negative errno. */
 pid_t child_start(const struct child_plan *plan);

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: MIT
 /* Working out and setting the OOM score of each host. */
 #include <errno.h>
-#include <fcntl.h>
 #include <sys/param.h>
-#include <unistd.h>
 
 #include "manager/base/log.h"
+#include "manager/base/score.h"
 #include "manager/policy/oom.h"
 
 void oom_adopt(struct host *host, const struct provlink_host_entry *entry)
@@ -23,27 +22,13 @@ static int remember_own(struct host *host, int score)
 	return err;
 }
 
-static int write_score(pid_t pid, int score)
-{
-	char path[sizeof("/proc/-2147483648/oom_score_adj")];
-	int fd, err;
-
-	snprintf(path, sizeof(path), "/proc/%d/oom_score_adj", pid);
-	fd = open(path, O_WRONLY | O_CLOEXEC);
-	if (fd < 0)
-		return -errno;
-	err = dprintf(fd, "%d", score) < 0 ? -errno : 0;
-	close(fd);
-	return err;
-}
-
 /* The cookie is set first and cleared last, so that a crash here loses nothing. */
 static void set_score(struct host *host, int score)
 {
 	int err = host->oom.own ? 0 : remember_own(host, host->entry->host.oom_score_adj);
 
 	if (!err)
-		err = write_score(host->pid, score);
+		err = score_write(host->pid, score);
 	if (!err)
 		host->oom.lowered = score;
 	if (!err && score == host->oom.own)
