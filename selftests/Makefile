@@ -29,7 +29,7 @@ LEFT_OUT := $(if $(LONG)$(TESTS),,$(call runnable,guest/long/*_test.c guest/long
 GUEST_TESTS := $(filter-out $(DEBUG_TESTS) $(LEFT_OUT), \
 	$(call runnable,guest/*/*_test.c guest/*/*_test.sh))
 NATIVE_TESTS := $(strip $(call runnable,native/*_test.c native/*_test.sh fuzz/*_fuzz.c \
-	models/*_test.sh))
+	harness/*_test.sh models/*_test.sh))
 TEST_NAMES := $(call test_name,$(GUEST_TESTS) $(DEBUG_TESTS) $(NATIVE_TESTS))
 UNKNOWN_TESTS := $(strip $(foreach t,$(basename $(TESTS)),$(if $(filter $(t),$(TEST_NAMES)),,$(t))))
 

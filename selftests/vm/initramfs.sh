@@ -37,7 +37,7 @@ start_root() {
 
 # add_file FROM TO
 add_file() {
-	[ -e "$1" ] || die "$1 does not exist"
+	[ -e "$1" ] || die "$1 does not exist, so the guest cannot have it: build it first"
 	mkdir -p "$root${2%/*}"
 	cp -rLT --remove-destination "$1" "$root$2"
 }
@@ -45,7 +45,7 @@ add_file() {
 add_program() {
 	local path
 
-	path=$(type -P "$1") || die "the program $1 is missing"
+	path=$(type -P "$1") || die "the program $1 is missing: install it, or run 'make setup'"
 	add_file "$path" "/usr/bin/${1##*/}"
 	ln -sf "/usr/bin/${1##*/}" "$root/bin/"
 }
@@ -55,8 +55,9 @@ add_stock_module() {
 	local file target=/lib/modules/$2.ko dependency
 
 	[ ! -e "$root$target" ] || return 0
+	[ -d "$1" ] || die "only a stock kernel has the module $2: choose 6.1 or 6.12"
 	file=$(find "$1/" -name "${2//[-_]/[-_]}.ko*" -print -quit)
-	[ -n "$file" ] || die "this kernel has no module $2"
+	[ -n "$file" ] || die "this kernel has no module $2: see $1 for those that it has"
 	xz -dcf "$file" >"$root$target"
 	for dependency in $(tr '\0' '\n' <"$root$target" | sed -n 's/^depends=//p' | tr , ' '); do
 		add_stock_module "$1" "$dependency"

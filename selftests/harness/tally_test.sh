@@ -57,4 +57,23 @@ test_output_that_breaks_off_is_a_failure() {
 	assert_equal "$(cat counts)" '1 2'
 }
 
+test_a_guest_that_starts_over_counts_each_pass_once() {
+	printf '%s\n' '#begin a' 1..1 'ok 1' '#end 0 0' '#begin b' 1..2 'ok 1' '#again' \
+		'#begin a' 1..1 'ok 1' '#end 0 0' '#suite 0' | "$scripts/tally" suite counts
+	assert_equal "$(cat counts)" '1 0'
+}
+
+test_a_guest_that_starts_over_keeps_its_failures() {
+	printf '%s\n' '#begin a' 1..1 'not ok 1' '#end 1 0' '#begin b' 1..2 'not ok 1' '#again' \
+		'#begin a' 1..1 'ok 1' '#end 0 0' '#suite 0' | "$scripts/tally" suite counts
+	assert_equal "$(cat counts)" '1 3'
+}
+
+test_a_sanitizer_finding_is_a_crash() {
+	echo 'int main(int argc, char **argv) { return argc << 31 >> argc * 40; }' >bad.c
+	cc -fsanitize=address,undefined -fno-sanitize-recover=all -no-pie -o bad bad.c
+	unset ASAN_OPTIONS UBSAN_OPTIONS
+	assert_contains "$("$scripts/run-test" bad)" '#end 134 '
+}
+
 tap_main "$@"
