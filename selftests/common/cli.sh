@@ -58,25 +58,29 @@ start_blocked() {
 
 # assert_killed PID...
 assert_killed() {
+	[ $# -gt 0 ] || fail "assert_killed needs a pid"
 	for cli_victim; do
 		reap "$cli_victim"
 		assert_status 137
 	done
 }
 
-# assert_json EXPRESSION: it is true of $out.
+# assert_json EXPRESSION: $out holds JSON, and the expression is true of each value in it.
 assert_json() {
-	printf '%s\n' "$out" | jq -e "$1" >/dev/null || fail "not true: $1" "of: $out"
+	printf '%s\n' "$out" | json_holds "$1" || fail "not true: $1" "of: $out"
 }
 
 # assert_line PATTERN: a line of $out matches this extended regular expression.
 assert_line() {
-	printf '%s\n' "$out" | grep -qE -- "$1" || fail "no line matches: $1" "in: $out"
+	[ -n "$1" ] || fail "assert_line needs a pattern"
+	printf '%s' "$out" | grep -qE -- "$1" || fail "no line matches: $1" "in: $out"
 }
 
-# status_shows PATTERN
+# status_shows PATTERN: if the command fails, so does the case.
 status_shows() {
-	provlink status | grep -qE -- "$1"
+	[ -n "$1" ] || fail "status_shows needs a pattern"
+	cli_status=$(provlink status) || fail "provlink status failed with status $?"
+	printf '%s' "$cli_status" | grep -qE -- "$1"
 }
 
 # declare_provider AUTHORITY EXEC [LINE...]: write its manifest.

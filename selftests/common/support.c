@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "support.h"
 
+#include <ctype.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -164,8 +165,10 @@ long number_after(const char *text, const char *key)
 	size_t length = strlen(key);
 
 	while (text && *text) {
-		if (!strncmp(text, key, length) && strchr(" \t", text[length]))
-			return strtol(text + length, NULL, 10);
+		if (!strncmp(text, key, length) && isblank(text[length])) {
+			text += length + strspn(text + length, " \t");
+			return isdigit(text[*text == '-']) ? strtol(text, NULL, 10) : -1;
+		}
 		text = strchr(text, '\n');
 		if (text)
 			text++;

@@ -21,13 +21,23 @@ fail() {
 	exit 1
 }
 
+# tap_check_crash STATUS DETAIL...: fail on SIGILL, SIGTRAP, SIGABRT, SIGBUS, SIGFPE or SIGSEGV.
+tap_check_crash() {
+	case $1 in
+	132 | 133 | 134 | 135 | 136 | 139) fail "a crash, with status $1, of: $2" "${3-}" ;;
+	esac
+}
+
 # run COMMAND...: leave its output in $out and $err, and its status in $status.
+# A crash fails the case, whatever the command printed before it.
 run() {
+	[ $# -gt 0 ] || fail "run needs a command"
 	tap_command=$*
 	status=0
 	"$@" >"$tap_dir/out" 2>"$tap_dir/err" || status=$?
 	out=$(cat "$tap_dir/out")
 	err=$(cat "$tap_dir/err")
+	tap_check_crash $status "$tap_command" "$err"
 }
 
 # spawn COMMAND...: start it as $pid, to be killed when the case ends.
@@ -47,6 +57,9 @@ reap() {
 
 # A zombie has exited.
 has_exited() {
+	case ${1-} in
+	'' | 0 | *[!0-9]*) fail "not a pid: '${1-}'" ;;
+	esac
 	read -r tap_stat 2>/dev/null <"/proc/$1/stat" || return 0
 	case ${tap_stat##*) } in
 	Z* | X*) return 0 ;;
@@ -60,9 +73,11 @@ is_alive() {
 
 # wait_until COMMAND...: repeat it until it succeeds, for $TAP_DEADLINE seconds.
 wait_until() {
+	[ $# -gt 0 ] || fail "wait_until needs a command"
 	read -r tap_now _ </proc/uptime
 	tap_deadline=$((${tap_now%.*} + ${TAP_DEADLINE:-60}))
 	until "$@"; do
+		tap_check_crash $? "$*"
 		read -r tap_now _ </proc/uptime
 		[ "${tap_now%.*}" -lt "$tap_deadline" ] || fail "gave up waiting for: $*"
 		sleep 0.05
@@ -70,38 +85,56 @@ wait_until() {
 }
 
 assert() {
+	[ $# -gt 0 ] || fail "assert needs a command"
 	"$@" || fail "failed: $*"
 }
 
+# refute COMMAND...: it runs, and fails. Being missing, or killed by any signal but SIGPIPE,
+# does not count as failing.
 refute() {
-	if "$@"; then
-		fail "should have failed: $*"
-	fi
+	tap_refuted=0
+	"$@" || tap_refuted=$?
+	[ $tap_refuted != 0 ] || fail "should have failed: $*"
+	[ $tap_refuted -lt 126 ] || [ $tap_refuted = 141 ] ||
+		fail "did not run to its end (status $tap_refuted): $*"
 }
 
 # assert_status STATUS: of the last run or reap.
 assert_status() {
+	[ -n "${status-}" ] || fail "assert_status needs an earlier run or reap"
 	[ "$status" = "$1" ] || fail "$tap_command: status $status, not $1" "$out" "$err"
 }
 
 # assert_equal ACTUAL EXPECTED
 assert_equal() {
+	[ $# = 2 ] || fail "assert_equal needs two arguments, and has $#: $*"
 	[ "$1" = "$2" ] || fail "expected: $2" "  actual: $1"
 }
 
 # assert_contains TEXT PART
 assert_contains() {
+	[ -n "${2-}" ] || fail "assert_contains needs something to look for in: $1"
 	case $1 in
 	*"$2"*) ;;
 	*) fail "missing: $2" "     in: $1" ;;
 	esac
 }
 
-# assert_lacks TEXT PART
+# assert_lacks TEXT PART: an empty text proves nothing, so it fails. Use assert_equal for that.
 assert_lacks() {
+	[ -n "$1" ] || fail "there is no text that could lack: ${2-}"
 	case $1 in
 	*"$2"*) fail "unwanted: $2" "      in: $1" ;;
 	esac
+}
+
+# json_holds EXPRESSION [JQ-OPTION...]: whether standard input has JSON values, and the
+# expression gives results for each that are all true. "jq -e" alone accepts empty input.
+json_holds() {
+	tap_expression=$1
+	shift
+	jq -en "$@" "def holds: length > 0 and all;
+		[inputs | [$tap_expression] | holds] | holds" >/dev/null
 }
 
 tap_end_children() {

@@ -9,14 +9,24 @@
 
 as_alice='setpriv --reuid alice --regid alice --init-groups'
 
+# Leaves the output of "provlink status --json" in $json, or fails the case.
+read_status() {
+	json=$(provlink status --json) || fail "provlink status failed with status $?"
+	printf '%s\n' "$json" | json_holds 'has("providers")' || fail "not a status: $json"
+}
+
+# host_of AUTHORITY: print its host's pid. False unless it is published.
 host_of() {
-	provlink status --json | jq -e --arg name "$1" \
-		'.providers[] | select(.authority == $name and .state == "published") | .pid'
+	read_status
+	printf '%s\n' "$json" | jq --arg name "$1" \
+		'.providers[] | select(.authority == $name and .state == "published") | .pid' |
+		grep -x '[1-9][0-9]*'
 }
 
 holds_stably() {
-	provlink status --json | jq -e --argjson pid "$1" \
-		'any(.providers[].connections[]; .pid == $pid and .stable > 0 and (.dead | not))'
+	read_status
+	printf '%s\n' "$json" | json_holds \
+		"any(.providers[].connections[]; .pid == $1 and .stable > 0 and (.dead | not))"
 }
 
 unit() {
