@@ -45,7 +45,7 @@ fails() {
 
 # is_connected PID
 is_connected() {
-	provlink status --json >status.json
+	provlink status --json >status.json || fail "provlink status failed with status $?"
 	grep -qE "\"pid\": $1(,|\$)" status.json
 }
 

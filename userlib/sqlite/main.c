@@ -8,6 +8,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "common/stdfds.h"
 #include "sqlite/base/settings.h"
 #include "sqlite/db/pool.h"
 #include "sqlite/sql/target.h"
@@ -117,6 +118,8 @@ int main(int argc, char **argv)
 	char description[PROVLINK_DESCRIPTION_MAX];
 	int err;
 
+	if (stdfds_reserve())
+		return EXIT_FAILURE;
 	settings_parse(argc, argv);
 	/* A full disk or a closed log is an error, and must not take the clients down. */
 	signal(SIGXFSZ, SIG_IGN);

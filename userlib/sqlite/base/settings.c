@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Parses the command line, and writes to the log. */
 #include <ctype.h>
 #include <errno.h>
 #include <getopt.h>
@@ -27,7 +28,7 @@ static const char help[] =
 	"Usage: provlink-sqlite --authority A[;B] [OPTION...] FILE\n"
 	"Serve each table and view of an SQLite database as content://A/TABLE[/ROWID].\n"
 	"\n"
-	"  --authority A[;B]    the names to publish\n"
+	"  --authority A[;B]    the names to publish; provlinkd supplies them\n"
 	"  --exported           let other users read\n"
 	"  --read-only          refuse every write\n"
 	"  --foreign-keys       enforce the database's foreign keys\n"
@@ -106,8 +107,19 @@ static int64_t parse_size(const char *option, const char *text)
 	return number << shift;
 }
 
+/* The manager lists the host's providers with spaces between them, the launched one first. */
+static const char *authorities_from_manager(void)
+{
+	const char *list = getenv("PROVLINK_AUTHORITIES") ?: "";
+	size_t length = strcspn(list, " ");
+
+	return length ? strndup(list, length) : NULL;
+}
+
 static void check_settings(void)
 {
+	if (!settings.authorities)
+		settings.authorities = authorities_from_manager();
 	if (!settings.authorities)
 		wrong_usage("--authority is missing");
 	if (!settings.time_limit_ms)
