@@ -1,15 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* ACLs: a policy and grants, judged together. */
+/* A provider's grants, and the access that they and its policy give a caller. */
 
 #include <linux/once.h>
 #include <linux/random.h>
+#include <linux/sched.h>
 #include <linux/siphash.h>
 #include <linux/slab.h>
 
 #include "access/acl.h"
 #include "base/quota.h"
 
-/* Grants are ordered by a digest of their path, so that a search never compares long text. */
+/* Grants are ordered by these fields. The digest saves a search from comparing long paths. */
 struct grant_key {
 	kuid_t uid;
 	unsigned int length;
@@ -19,9 +20,11 @@ struct grant_key {
 struct provlink_grant {
 	struct rb_node rb;
 	struct grant_key key;
+	/* For each bit of @here, its place in that tree of acl->grantees. */
+	struct provlink_node grantee[PROVLINK_ACCESS_BITS];
 	struct provlink_user *payer;
-	u32 here;	/* access at the path */
-	u32 below;	/* access below it */
+	u32 here;	/* the access at the path; never empty */
+	u32 below;	/* the access below it; a part of @here */
 	char path[];
 };
 
@@ -35,8 +38,8 @@ static struct provlink_span path_of(const struct provlink_grant *grant)
 	return (struct provlink_span) { grant->path, grant->key.length };
 }
 
-/* Take the next segment of @path into the key. */
-static void descend(struct grant_key *key, struct provlink_span path, bool fold_case)
+/* @key stands for a prefix of @path. Makes it stand for one more segment. */
+static void add_segment(struct grant_key *key, struct provlink_span path, bool fold_case)
 {
 	static siphash_key_t secret __read_mostly;
 	bool more = true;
@@ -54,32 +57,72 @@ static void descend(struct grant_key *key, struct provlink_span path, bool fold_
 	}
 }
 
-static int compare_uids(const void *wanted, const struct rb_node *rb)
+static struct grant_key key_of(kuid_t uid, struct provlink_span path, bool fold_case)
 {
-	const struct grant_key *key = wanted, *other = &grant_of(rb)->key;
+	struct grant_key key = { .uid = uid };
 
-	return uid_gt(key->uid, other->uid) - uid_lt(key->uid, other->uid);
+	while (key.length < path.length)
+		add_segment(&key, path, fold_case);
+	return key;
 }
 
-static int compare_keys(const void *wanted, const struct rb_node *rb)
+static int compare_keys(const struct grant_key *a, const struct grant_key *b)
 {
-	const struct grant_key *key = wanted, *other = &grant_of(rb)->key;
-
-	return compare_uids(key, rb) ?: (int)key->length - (int)other->length ?:
-	       (key->digest > other->digest) - (key->digest < other->digest);
+	if (!uid_eq(a->uid, b->uid))
+		return uid_lt(a->uid, b->uid) ? -1 : 1;
+	if (a->length != b->length)
+		return a->length < b->length ? -1 : 1;
+	return (a->digest > b->digest) - (a->digest < b->digest);
 }
 
 static int compare_grants(struct rb_node *a, const struct rb_node *b)
 {
-	return compare_keys(&grant_of(a)->key, b);
+	return compare_keys(&grant_of(a)->key, &grant_of(b)->key);
 }
 
+/* Returns the first grant whose key is not less than @key, or NULL. */
+static struct provlink_grant *first_from(const struct provlink_acl *acl,
+					 const struct grant_key *key)
+{
+	const struct rb_node *rb = acl->grants.rb_node, *found = NULL;
+
+	lockdep_assert_held(&acl->lock);
+	while (rb) {
+		if (compare_keys(&grant_of(rb)->key, key) < 0) {
+			rb = rb->rb_right;
+		} else {
+			found = rb;
+			rb = rb->rb_left;
+		}
+	}
+	return grant_of(found);
+}
+
+/* Sets the grant's access, and keeps acl->grantees in step. */
+static void set_access(struct provlink_acl *acl, struct provlink_grant *grant, u32 here, u32 below)
+{
+	unsigned int bit;
+
+	lockdep_assert_held(&acl->lock);
+	for (bit = 0; bit < PROVLINK_ACCESS_BITS; bit++) {
+		grant->grantee[bit].id = __kuid_val(grant->key.uid);
+		if (here & ~grant->here & BIT(bit))
+			provlink_tree_add(&acl->grantees[bit], &grant->grantee[bit]);
+		else if (grant->here & ~here & BIT(bit))
+			provlink_tree_remove(&acl->grantees[bit], &grant->grantee[bit]);
+	}
+	grant->here = here;
+	grant->below = below;
+}
+
+/* Sets up an ACL that gives access to nobody but @owner and root. */
 void provlink_acl_init(struct provlink_acl *acl, kuid_t owner)
 {
 	*acl = (struct provlink_acl) { .owner = owner };
 	spin_lock_init(&acl->lock);
 }
 
+/* Replaces the policy. The ACL takes its own reference to @policy, which may be NULL. */
 void provlink_acl_set_policy(struct provlink_acl *acl, struct provlink_policy *policy)
 {
 	provlink_policy_get(policy);
@@ -89,132 +132,209 @@ void provlink_acl_set_policy(struct provlink_acl *acl, struct provlink_policy *p
 	provlink_policy_put(policy);
 }
 
+/* Says whether paths that differ only in ASCII case are the same for grants. */
 void provlink_acl_set_fold_case(struct provlink_acl *acl, bool fold_case)
 {
 	spin_lock(&acl->lock);
-	acl->fold_case = fold_case;
+	WRITE_ONCE(acl->fold_case, fold_case);
 	spin_unlock(&acl->lock);
 }
 
-/* Free it with kfree(), unless it is given to provlink_acl_grant(). */
-struct provlink_grant *provlink_grant_alloc(struct provlink_span path, kuid_t uid, u32 access,
-					    bool below)
+/* Returns the grant with @fresh's key. That is @fresh itself, if it has been added. */
+static struct provlink_grant *find_or_add(struct provlink_acl *acl, struct provlink_grant *fresh)
 {
-	struct provlink_grant *grant;
+	struct provlink_grant *same;
 
-	grant = kzalloc(struct_size(grant, path, path.length), GFP_KERNEL_ACCOUNT);
-	if (!grant)
-		return NULL;
-	grant->key.uid = uid;
-	grant->here = access;
-	grant->below = below ? access : 0;
-	grant->key.length = path.length;
-	memcpy(grant->path, path.text, path.length);
-	return grant;
+	lockdep_assert_held(&acl->lock);
+	if (acl->closed)
+		return ERR_PTR(-ESHUTDOWN);
+	same = grant_of(rb_find_add(&fresh->rb, &acl->grants, compare_grants));
+	if (same)
+		return same;
+	if (!provlink_charge(fresh->payer, PROVLINK_GRANTS, 1))
+		return fresh;
+	rb_erase(&fresh->rb, &acl->grants);
+	return ERR_PTR(-EDQUOT);
 }
 
-/* Takes @grant over, whatever the result. */
-int provlink_acl_grant(struct provlink_acl *acl, struct provlink_grant *grant,
+/* Adds to a user's access. @payer is charged if that takes a new grant. May sleep. */
+int provlink_acl_grant(struct provlink_acl *acl, const struct provlink_acl_change *change,
 		       struct provlink_user *payer)
 {
-	struct grant_key key = { .uid = grant->key.uid };
-	struct provlink_grant *same;
-	int err = 0;
+	bool fold_case = READ_ONCE(acl->fold_case);
+	struct provlink_grant *fresh, *grant;
+
+	fresh = kzalloc(struct_size(fresh, path, change->path.length), GFP_KERNEL_ACCOUNT);
+	if (!fresh)
+		return -ENOMEM;
+	fresh->key = key_of(change->uid, change->path, fold_case);
+	fresh->payer = payer;
+	memcpy(fresh->path, change->path.text, change->path.length);
 
 	spin_lock(&acl->lock);
-	while (key.length < grant->key.length)
-		descend(&key, path_of(grant), acl->fold_case);
-	grant->key = key;
-	grant->payer = payer;
-
-	same = grant_of(rb_find_add(&grant->rb, &acl->grants, compare_grants));
-	if (same) {
-		same->here |= grant->here;
-		same->below |= grant->below;
-	} else {
-		err = provlink_charge(payer, PROVLINK_GRANTS, 1);
-		if (err)
-			rb_erase(&grant->rb, &acl->grants);
+	grant = find_or_add(acl, fresh);
+	if (!IS_ERR(grant)) {
+		acl->has_digests[fold_case] = true;
+		set_access(acl, grant, grant->here | change->access,
+			   grant->below | (change->below ? change->access : 0));
 	}
 	spin_unlock(&acl->lock);
 
-	if (same || err)
-		kfree(grant);
-	return err;
+	if (grant != fresh)
+		kfree(fresh);
+	return PTR_ERR_OR_ZERO(grant);
 }
 
-/* An invalid @uid means everyone. */
-void provlink_acl_revoke(struct provlink_acl *acl, struct provlink_span path, kuid_t uid,
-			 u32 access, bool below)
+static void revoke_if_covered(struct provlink_acl *acl, struct provlink_grant *grant,
+			      const struct provlink_acl_change *change)
 {
-	struct provlink_grant *grant, *next;
-
-	spin_lock(&acl->lock);
-	for (grant = grant_of(rb_first(&acl->grants)); grant; grant = next) {
-		next = grant_of(rb_next(&grant->rb));
-		if (uid_valid(uid) && !uid_eq(uid, grant->key.uid))
-			continue;
-		if ((!below && grant->key.length != path.length) ||
-		    !provlink_path_covers(path, path_of(grant), acl->fold_case))
-			continue;
-
-		grant->here &= ~access;
-		grant->below &= ~access;
-		if (!grant->here) {
-			rb_erase(&grant->rb, &acl->grants);
-			provlink_uncharge(grant->payer, PROVLINK_GRANTS, 1);
-			kfree(grant);
-		}
-	}
-	spin_unlock(&acl->lock);
+	if ((!change->below && grant->key.length != change->path.length) ||
+	    !provlink_path_covers(change->path, path_of(grant), acl->fold_case))
+		return;
+	set_access(acl, grant, grant->here & ~change->access, grant->below & ~change->access);
+	if (grant->here)
+		return;
+	rb_erase(&grant->rb, &acl->grants);
+	provlink_uncharge(grant->payer, PROVLINK_GRANTS, 1);
+	kfree(grant);
 }
 
+/* Visits the grants whose keys lie from @key to @last, and takes the lock for one at a time. */
+static void revoke_range(struct provlink_acl *acl, const struct provlink_acl_change *change,
+			 struct grant_key key, const struct grant_key *last)
+{
+	bool more = true;
+
+	while (more) {
+		struct provlink_grant *grant, *next = NULL;
+
+		spin_lock(&acl->lock);
+		grant = first_from(acl, &key);
+		if (grant && compare_keys(&grant->key, last) <= 0) {
+			next = grant_of(rb_next(&grant->rb));
+			revoke_if_covered(acl, grant, change);
+		}
+		more = next;
+		if (next)
+			key = next->key;
+		spin_unlock(&acl->lock);
+		cond_resched();
+	}
+}
+
+/*
+ * Takes access away from the grants that @change covers. An invalid uid stands for
+ * everyone. Call it with no lock held: it may sleep, and may visit every grant.
+ */
+void provlink_acl_revoke(struct provlink_acl *acl, const struct provlink_acl_change *change)
+{
+	struct grant_key first = { .uid = change->uid };
+	struct grant_key last = { change->uid, UINT_MAX, U64_MAX };
+	bool fold_case, digests_agree;
+
+	spin_lock(&acl->lock);
+	fold_case = acl->fold_case;
+	digests_agree = !acl->has_digests[!fold_case];
+	spin_unlock(&acl->lock);
+
+	if (!uid_valid(change->uid)) {
+		first.uid = GLOBAL_ROOT_UID;
+	} else if (!change->below && digests_agree) {
+		first = key_of(change->uid, change->path, fold_case);
+		last = first;
+	}
+	revoke_range(acl, change, first, &last);
+}
+
+/*
+ * Refuses all later grants. Returns true, once at most, if the caller has to follow
+ * with provlink_acl_clear(). Takes a fixed time, and does not sleep.
+ */
+bool provlink_acl_close(struct provlink_acl *acl)
+{
+	bool must_clear;
+
+	spin_lock(&acl->lock);
+	must_clear = !acl->closed && !RB_EMPTY_ROOT(&acl->grants);
+	acl->closed = true;
+	spin_unlock(&acl->lock);
+	return must_clear;
+}
+
+/* Frees every grant of a closed ACL. Call it with no lock held: it may sleep, and take long. */
+void provlink_acl_clear(struct provlink_acl *acl)
+{
+	const struct provlink_acl_change everything = {
+		.path = { "", 0 },
+		.below = true,
+		.uid = INVALID_UID,
+		.access = PROVLINK_ACCESS_ALL,
+	};
+
+	provlink_acl_revoke(acl, &everything);
+}
+
+static void add_granted_rights(const struct provlink_acl *acl, kuid_t uid,
+			       struct provlink_rights *rights)
+{
+	const struct grant_key root = { .uid = uid };
+	const struct provlink_grant *grant = first_from(acl, &root);
+	unsigned int bit;
+
+	if (!grant || !uid_eq(grant->key.uid, uid))
+		return;
+	if (!grant->key.length)
+		rights->everywhere |= grant->below;
+	rights->somewhere |= grant->here;
+	for (bit = 0; bit < PROVLINK_ACCESS_BITS; bit++)
+		if (!(rights->somewhere & BIT(bit)) &&
+		    provlink_tree_search(&acl->grantees[bit], __kuid_val(uid)))
+			rights->somewhere |= BIT(bit);
+}
+
+/* Returns the access that @caller has at every path, and at some path. Does not sleep. */
 struct provlink_rights provlink_acl_rights(struct provlink_acl *acl,
 					   const struct provlink_caller *caller)
 {
 	struct provlink_rights rights = { PROVLINK_ACCESS_ALL, PROVLINK_ACCESS_ALL };
-	struct grant_key key = { .uid = caller->cred->euid };
-	struct rb_node *rb;
 
 	if (provlink_caller_owns(caller, acl->owner))
 		return rights;
 
 	spin_lock(&acl->lock);
 	rights = provlink_policy_rights(acl->policy, caller->cred);
-	/* Shortest first, so a grant of everything is never skipped. */
-	rb_for_each(rb, &key, &acl->grants, compare_uids) {
-		if (!grant_of(rb)->key.length)
-			rights.everywhere |= grant_of(rb)->below;
-		rights.somewhere |= grant_of(rb)->here;
-		if (rights.somewhere == PROVLINK_ACCESS_ALL)
-			break;
-	}
+	add_granted_rights(acl, caller->cred->euid, &rights);
 	spin_unlock(&acl->lock);
 	return rights;
 }
 
-static u32 granted(const struct provlink_acl *acl, kuid_t uid, struct provlink_span path,
-		   bool below)
+/* Looks up each prefix of @path in turn, until the user has no grant that is as long. */
+static u32 granted_access(const struct provlink_acl *acl, kuid_t uid, struct provlink_span path,
+			  bool below)
 {
 	struct grant_key key = { .uid = uid };
-	u32 access = 0, more;
+	u32 access = 0;
 
-	lockdep_assert_held(&acl->lock);
-	if (!rb_find(&key, &acl->grants, compare_uids))
-		return 0;
-
-	for (;; descend(&key, path, acl->fold_case)) {
-		struct provlink_grant *grant = grant_of(rb_find(&key, &acl->grants, compare_keys));
+	for (;; add_segment(&key, path, acl->fold_case)) {
+		const struct provlink_grant *grant = first_from(acl, &key);
 		bool whole = key.length == path.length;
+		u32 more;
 
-		more = grant ? (whole && !below ? grant->here : grant->below) & ~access : 0;
-		if (more && provlink_path_covers(path_of(grant), path, acl->fold_case))
+		if (!grant || !uid_eq(grant->key.uid, uid))
+			return access;
+		more = (whole && !below ? grant->here : grant->below) & ~access;
+		if (more && !compare_keys(&grant->key, &key) &&
+		    provlink_path_covers(path_of(grant), path, acl->fold_case))
 			access |= more;
 		if (whole)
 			return access;
 	}
 }
 
+/*
+ * Returns @caller's access at @path. With @below, returns only the access that also
+ * holds at every path below it. Does not sleep.
+ */
 u32 provlink_acl_access(struct provlink_acl *acl, const struct provlink_caller *caller,
 			struct provlink_span path, bool below)
 {
@@ -225,7 +345,7 @@ u32 provlink_acl_access(struct provlink_acl *acl, const struct provlink_caller *
 
 	spin_lock(&acl->lock);
 	access = provlink_policy_access(acl->policy, caller->cred, path, below) |
-		 granted(acl, caller->cred->euid, path, below);
+		 granted_access(acl, caller->cred->euid, path, below);
 	spin_unlock(&acl->lock);
 	return access;
 }

@@ -1,80 +1,70 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A host's granting and revoking of access to its provider. */
 
-#include <linux/slab.h>
-
 #include "ioctl/ioctl.h"
 #include "object/provider.h"
 
-static int import(const struct provlink_ioc_grant *cmd, kuid_t *uid, struct provlink_span *path)
+static int import_change(struct provlink_acl_change *change, const struct provlink_ioc_grant *cmd)
 {
-	*uid = make_kuid(current_user_ns(), cmd->uid);
+	change->uid = make_kuid(current_user_ns(), cmd->uid);
+	change->access = cmd->access;
+	change->below = cmd->flags & PROVLINK_PATH_BELOW;
 	if (cmd->flags & ~PROVLINK_PATH_BELOW || !cmd->access ||
 	    cmd->access & ~PROVLINK_ACCESS_ALL ||
-	    (!uid_valid(*uid) && cmd->uid != PROVLINK_UID_NONE))
+	    (!uid_valid(change->uid) && cmd->uid != PROVLINK_UID_NONE))
 		return -EINVAL;
-	return provlink_path_import(path, &cmd->path);
+	return provlink_path_import(&change->path, &cmd->path);
 }
 
-/* Returns with the topology lock held, unless it fails. */
-static struct provlink_acl *lock_acl(const struct provlink_handle *handle, u64 id)
+/* Returns a reference to the service of a provider that still serves, or an error pointer. */
+static struct provlink_service *get_hosted_service(const struct provlink_handle *handle, u64 id)
 {
 	struct provlink_provider *provider;
+	struct provlink_service *service;
 	int err = provlink_lock_handle(handle);
 
 	if (err)
 		return ERR_PTR(err);
 	provider = provlink_provider_hosted(handle, id);
 	err = provider ? provlink_state_error(provider->state) : -ESTALE;
-	if (!err)
-		return &provider->service->acl;
+	service = err ? ERR_PTR(err) : provlink_service_get(provider->service);
 	provlink_unlock();
-	return ERR_PTR(err);
+	return service;
 }
 
-int provlink_ioctl_grant(const struct provlink_ioctl *ioctl)
+static int change_acl(const struct provlink_ioctl *ioctl, bool revoke)
 {
 	const struct provlink_ioc_grant *cmd = ioctl->cmd;
-	struct provlink_grant *grant;
-	struct provlink_span path;
-	struct provlink_acl *acl;
-	kuid_t uid;
-	int err;
+	struct provlink_acl_change change;
+	struct provlink_service *service;
+	int err = import_change(&change, cmd);
 
-	err = cmd->uid == PROVLINK_UID_NONE ? -EINVAL : import(cmd, &uid, &path);
 	if (err)
 		return err;
-	grant = provlink_grant_alloc(path, uid, cmd->access, cmd->flags & PROVLINK_PATH_BELOW);
-	provlink_span_free(path);
-	if (!grant)
-		return -ENOMEM;
-
-	acl = lock_acl(ioctl->handle, cmd->provider);
-	if (IS_ERR(acl)) {
-		kfree(grant);
-		return PTR_ERR(acl);
+	service = get_hosted_service(ioctl->handle, cmd->provider);
+	if (IS_ERR(service)) {
+		err = PTR_ERR(service);
+	} else {
+		if (revoke)
+			provlink_acl_revoke(&service->acl, &change);
+		else
+			err = provlink_acl_grant(&service->acl, &change, ioctl->handle->user);
+		provlink_service_put(service);
 	}
-	err = provlink_acl_grant(acl, grant, ioctl->handle->user);
-	provlink_unlock();
+	provlink_span_free(change.path);
 	return err;
 }
 
-int provlink_ioctl_revoke(const struct provlink_ioctl *ioctl)
+/* Handles PROVLINK_IOC_GRANT. */
+int provlink_ioctl_grant(const struct provlink_ioctl *ioctl)
 {
 	const struct provlink_ioc_grant *cmd = ioctl->cmd;
-	struct provlink_span path;
-	struct provlink_acl *acl;
-	kuid_t uid;
-	int err;
 
-	err = import(cmd, &uid, &path);
-	if (err)
-		return err;
-	acl = lock_acl(ioctl->handle, cmd->provider);
-	if (!IS_ERR(acl)) {
-		provlink_acl_revoke(acl, path, uid, cmd->access, cmd->flags & PROVLINK_PATH_BELOW);
-		provlink_unlock();
-	}
-	provlink_span_free(path);
-	return PTR_ERR_OR_ZERO(acl);
+	return cmd->uid == PROVLINK_UID_NONE ? -EINVAL : change_acl(ioctl, false);
+}
+
+/* Handles PROVLINK_IOC_REVOKE. */
+int provlink_ioctl_revoke(const struct provlink_ioctl *ioctl)
+{
+	return change_acl(ioctl, true);
 }

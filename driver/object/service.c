@@ -77,9 +77,8 @@ void provlink_service_detach(struct provlink_service *service)
 void provlink_service_tidy(struct provlink_service *service)
 {
 	provlink_assert_locked();
-	if (!service->declaration && !service->nr_hosted)
-		provlink_acl_revoke(&service->acl, (struct provlink_span) { "", 0 }, INVALID_UID,
-				    PROVLINK_ACCESS_ALL, true);
+	if (!service->declaration && !service->nr_hosted && provlink_acl_close(&service->acl))
+		provlink_acl_clear(&service->acl);
 }
 
 void provlink_service_set_predecessor(struct provlink_service *service,
