@@ -5,10 +5,10 @@ obj-m := provlink.o
 # The folders are layers, from the top down.
 provlink-y := main.o dispatch.o hooks.o debugfs.o
 provlink-y += $(addprefix ioctl/,acquire.o call.o configure.o declare.o encode.o event.o \
-	grant.o manager.o not_responding.o publish.o records.o serve.o snapshot.o)
+	fetch.o grant.o manager.o not_responding.o publish.o records.o serve.o snapshot.o use.o)
 provlink-y += $(addprefix lifecycle/,cascade.o cycle.o death.o launch.o reference.o retire.o \
 	trace.o)
-provlink-y += $(addprefix transport/,buffer.o call.o parcel.o)
+provlink-y += $(addprefix transport/,buffer.o call.o files.o parcel.o sealed.o)
 provlink-y += $(addprefix object/,connection.o declaration.o handle.o lookup.o managed_host.o \
 	observer.o process.o provider.o record.o service.o)
 provlink-$(CONFIG_MMU_NOTIFIER) += object/memory.o

@@ -82,6 +82,8 @@ DEFINE_IOCTL(assign, assign, cookie, false);
 DEFINE_IOCTL(fail, fail, detail, false);
 DEFINE_IOCTL(dismiss, dismiss, host, false);
 DEFINE_IOCTL(reset, reset, name, false);
+DEFINE_IOCTL(use, use, provider, false);
+DEFINE_IOCTL(fetch_fds, fetch_fds, count, false);
 
 static ioctl_runner *const ioctls[] = {
 	[_IOC_NR(PROVLINK_IOC_VERSION)] = run_version,
@@ -112,6 +114,8 @@ static ioctl_runner *const ioctls[] = {
 	[_IOC_NR(PROVLINK_IOC_FAIL)] = run_fail,
 	[_IOC_NR(PROVLINK_IOC_DISMISS)] = run_dismiss,
 	[_IOC_NR(PROVLINK_IOC_RESET)] = run_reset,
+	[_IOC_NR(PROVLINK_IOC_USE)] = run_use,
+	[_IOC_NR(PROVLINK_IOC_FETCH_FDS)] = run_fetch_fds,
 };
 
 long provlink_dispatch(struct file *file, unsigned int number, unsigned long argument)

@@ -217,6 +217,7 @@ static void __exit provlink_exit(void)
 	provlink_hooks_stop();
 	provlink_reaper_stop();
 	provlink_reports_exit();
+	provlink_calls_exit();
 
 	provlink_lock();
 	provlink_declarations_exit();
@@ -228,7 +229,6 @@ static void __exit provlink_exit(void)
 	provlink_core_exit();
 	provlink_memory_exit();
 	provlink_users_exit();
-	provlink_calls_exit();
 	provlink_connections_exit();
 	provlink_epochs_exit();
 }

@@ -4,6 +4,7 @@
 
 /* The only file that knows kernel versions and options. */
 
+#include <linux/fcntl.h>
 #include <linux/file.h>
 #include <linux/mm.h>
 #include <linux/version.h>
@@ -20,6 +21,10 @@
 #error "provlink needs a kernel with CONFIG_RT_MUTEXES, which CONFIG_FUTEX brings"
 #endif
 
+#ifndef CONFIG_SHMEM
+#error "provlink needs a kernel with CONFIG_SHMEM, for large payloads"
+#endif
+
 #ifndef CONFIG_MMU
 #error "provlink needs a kernel with CONFIG_MMU"
 #endif
@@ -29,6 +34,16 @@ static inline void vm_flags_mod(struct vm_area_struct *vma, vm_flags_t set, vm_f
 {
 	vma->vm_flags = (vma->vm_flags | set) & ~clear;
 }
+#endif
+
+/* Linux 6.3 brings this seal. */
+#ifndef F_SEAL_EXEC
+#define F_SEAL_EXEC 0
+#endif
+
+/* Before Linux 7.0, shmem_file_setup() takes its flags as a number. */
+#ifndef EMPTY_VMA_FLAGS
+#define EMPTY_VMA_FLAGS 0
 #endif
 
 static inline int provlink_receive_fd(struct file *file)

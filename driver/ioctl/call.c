@@ -4,7 +4,6 @@
 #include <linux/hrtimer.h>
 #include <linux/moduleparam.h>
 
-#include "ioctl/call.h"
 #include "ioctl/ioctl.h"
 #include "object/record.h"
 #include "transport/call.h"
@@ -13,7 +12,7 @@ static unsigned int slow_call_ms __read_mostly = 500;
 module_param(slow_call_ms, uint, 0644);
 MODULE_PARM_DESC(slow_call_ms, "Calls slower than this many milliseconds are recorded");
 
-static int aim(struct provlink_call *call, const struct provlink_ioc_call *cmd)
+static int bind_call_to_connection(struct provlink_call *call, const struct provlink_ioc_call *cmd)
 {
 	struct provlink_handle *client = call->client;
 	struct provlink_connection *connection;
@@ -42,28 +41,28 @@ static int aim(struct provlink_call *call, const struct provlink_ioc_call *cmd)
 	return 0;
 }
 
-/* Make the client's end, where a cancel can find it. */
+/* Opens the client's end, where a cancel can find it. Returns the call, claimed. */
 static struct provlink_call *open_call(struct provlink_handle *client,
 				       const struct provlink_ioc_call *cmd)
 {
 	struct provlink_call *call;
 	int err;
 
-	if (provlink_payload_too_large(&cmd->request))
+	if (provlink_payload_too_large(&cmd->request, cmd->flags & PROVLINK_CALL_SEAL))
 		return ERR_PTR(-EMSGSIZE);
 	call = provlink_call_alloc(client);
 	if (!call)
 		return ERR_PTR(-ENOMEM);
 	call->connection = cmd->connection;
 	call->cancel_address = cmd->cancel;
-	call->takes_files = cmd->reply.fds;
+	call->takes_files = cmd->reply.fds || cmd->flags & PROVLINK_CALL_HOLD_FDS;
 	if (cmd->timeout_ns)
 		call->deadline = provlink_deadline(cmd->timeout_ns);
 
 	err = provlink_charge(client->user, PROVLINK_CALLS, 1);
 	if (!err) {
 		spin_lock(&client->lock);
-		err = aim(call, cmd);
+		err = bind_call_to_connection(call, cmd);
 		spin_unlock(&client->lock);
 		if (!err)
 			return call;
@@ -73,7 +72,7 @@ static struct provlink_call *open_call(struct provlink_handle *client,
 	return ERR_PTR(err);
 }
 
-static int judge(struct provlink_call *call)
+static int check_call_access(struct provlink_call *call)
 {
 	struct provlink_acl *acl = &call->provider->service->acl;
 
@@ -85,48 +84,18 @@ static int judge(struct provlink_call *call)
 	return call->provider->own_flags & PROVLINK_PROVIDER_CALLS ? 0 : -EOPNOTSUPP;
 }
 
-static int send(struct provlink_call *call, const struct provlink_ioc_call *cmd)
+static int send_request(struct provlink_call *call, const struct provlink_ioc_call *cmd)
 {
-	int err = judge(call) ?: provlink_check_cancel(cmd->cancel);
+	bool seal = cmd->flags & PROVLINK_CALL_SEAL;
+	int err = check_call_access(call) ?: provlink_check_cancel(cmd->cancel);
 
 	if (err)
 		return err;
-	if (cmd->request.length)
+	if (cmd->request.length && !seal)
 		call->request.buffer = provlink_buffer_take_for_request(call->provider->handle,
 									cmd->request.length);
-	return provlink_parcel_fill(&call->request, &cmd->request, call->client) ?:
-	       provlink_call_queue(call);
-}
-
-static struct provlink_call *claim(struct provlink_handle *client, u64 id, bool spilled)
-{
-	struct provlink_call *call;
-
-	spin_lock(&client->lock);
-	call = provlink_tree_find(&client->calls, id, struct provlink_call);
-	if (call && !call->claimed && call->spilled == spilled)
-		call->claimed = true;
-	else
-		call = ERR_PTR(-ESTALE);
-	spin_unlock(&client->lock);
-	return call;
-}
-
-/* Leave the call for a later ioctl to claim. */
-static void park(struct provlink_call *call, bool spilled)
-{
-	struct provlink_handle *client = call->client;
-	bool ended;
-
-	spin_lock(&client->lock);
-	ended = client->ended;
-	call->claimed = ended;
-	call->spilled = spilled;
-	spin_unlock(&client->lock);
-	if (ended) {
-		provlink_call_abandon(call, -EBADF);
-		provlink_call_forget(call);
-	}
+	err = provlink_parcel_fill(&call->request, &cmd->request, seal, call->client, call->client);
+	return err ?: provlink_call_queue(call);
 }
 
 /* Returns 0 once the call is answered, or -ERESTARTSYS. */
@@ -165,7 +134,7 @@ static void record_if_slow(struct provlink_call *call)
 }
 
 /* A client that a death dooms must have its signal before it can learn of that death. */
-static int explain(const struct provlink_call *call, int err)
+static int error_for_caller(const struct provlink_call *call, int err)
 {
 	if (err != -EOWNERDEAD && !provlink_process_marked(call->provider->host))
 		return err;
@@ -174,70 +143,80 @@ static int explain(const struct provlink_call *call, int err)
 	       -EOWNERDEAD : err;
 }
 
-static int collect(const struct provlink_ioctl *ioctl, struct provlink_call *call)
+static int install_reply_fds(struct provlink_parcel *reply, const struct provlink_payload *payload)
 {
-	struct provlink_ioc_call *cmd = ioctl->cmd;
-	struct provlink_parcel *reply = &call->reply;
-	struct provlink_parcel delivered = { .buffer = reply->buffer, .files = reply->files };
-	int err = 0;
+	const struct provlink_ioc_fetch_fds all = { .fds = payload->fds, .count = payload->nr_fds };
+	int err = payload->fds ? provlink_files_install(&reply->files, &all) : -EMFILE;
 
-	provlink_parcel_describe(reply, &cmd->reply);
-	cmd->call = reply->spill ? call->node.id : 0;
-	if (unlikely(reply->files))
-		err = provlink_files_install(reply->files, &cmd->reply);
-	if (!err)
-		err = provlink_respond(ioctl, cmd);
-	if (err)
-		provlink_files_take_back(reply->files);
-
-	reply->buffer = NULL;
-	reply->files = NULL;
-	provlink_parcel_empty(&delivered, call->client->user);
+	provlink_parcel_drop_files(reply);
 	return err;
 }
 
-static int report_id(const struct provlink_ioctl *ioctl, u64 id)
+/* Descriptors are installed last, because that cannot be undone. */
+static int deliver_reply(const struct provlink_ioctl *ioctl, struct provlink_call *call)
+{
+	struct provlink_ioc_call *cmd = ioctl->cmd;
+	struct provlink_parcel *reply = &call->reply;
+	bool hold_fds = cmd->flags & PROVLINK_CALL_HOLD_FDS;
+	int err;
+
+	provlink_parcel_describe(reply, &cmd->reply);
+	cmd->call = reply->spill || (reply->files && hold_fds) ? call->node.id : 0;
+	err = provlink_respond(ioctl, cmd);
+	if (unlikely(reply->files) && !hold_fds && !err)
+		err = install_reply_fds(reply, &cmd->reply);
+
+	if (reply->buffer)
+		provlink_buffer_give_back(reply->buffer);
+	reply->buffer = NULL;
+	return err;
+}
+
+static int write_call_id(const struct provlink_ioctl *ioctl, u64 id)
 {
 	struct provlink_ioc_call __user *cmd = ioctl->from;
 
 	return copy_to_user(&cmd->call, &id, sizeof(id)) ? -EFAULT : 0;
 }
 
-static int conclude(const struct provlink_ioctl *ioctl, struct provlink_call *call)
+static int wait_and_deliver(const struct provlink_ioctl *ioctl, struct provlink_call *call)
 {
-	bool resumed = ((struct provlink_ioc_call *)ioctl->cmd)->call;
+	const struct provlink_ioc_call *cmd = ioctl->cmd;
+	bool resumed = cmd->call;
 	int err;
 
 	if (await_answer(call)) {
 		/* With the id in the struct, a restarted ioctl resumes instead of sending again. */
-		if (!report_id(ioctl, call->node.id)) {
-			park(call, false);
+		if (!write_call_id(ioctl, call->node.id)) {
+			provlink_call_unclaim(call, false);
 			return -ERESTARTNOHAND;
 		}
 		provlink_call_abandon(call, -EFAULT);
 	}
 
 	record_if_slow(call);
-	err = call->error ? explain(call, call->error) : collect(ioctl, call);
-	if (!err && call->reply.spill) {
-		park(call, true);
+	err = call->error ? error_for_caller(call, call->error) : deliver_reply(ioctl, call);
+	if (!err && cmd->call) {
+		provlink_call_unclaim(call, true);
 		return 0;
 	}
-	provlink_call_forget(call);
-	return err && resumed ? report_id(ioctl, 0) ?: err : err;
+	provlink_call_close(call);
+	/* An id that stayed in the struct would make its next use resume this call. */
+	return err && (resumed || cmd->call) ? write_call_id(ioctl, 0) ?: err : err;
 }
 
+/* Handles PROVLINK_IOC_CALL. */
 int provlink_ioctl_call(const struct provlink_ioctl *ioctl)
 {
 	const struct provlink_ioc_call *cmd = ioctl->cmd;
 	struct provlink_call *call;
 	int err;
 
-	if (cmd->flags)
+	if (cmd->flags & ~(PROVLINK_CALL_HOLD_FDS | PROVLINK_CALL_SEAL))
 		return -EINVAL;
 	if (unlikely(cmd->call)) {
-		call = claim(ioctl->handle, cmd->call, false);
-		return IS_ERR(call) ? PTR_ERR(call) : conclude(ioctl, call);
+		call = provlink_call_claim(ioctl->handle, cmd->call, false);
+		return call ? wait_and_deliver(ioctl, call) : -ESTALE;
 	}
 
 	call = open_call(ioctl->handle, cmd);
@@ -247,15 +226,16 @@ int provlink_ioctl_call(const struct provlink_ioctl *ioctl)
 			provlink_settle();
 		return PTR_ERR(call);
 	}
-	err = send(call, cmd);
+	err = send_request(call, cmd);
 	if (likely(!err))
-		return conclude(ioctl, call);
+		return wait_and_deliver(ioctl, call);
 
-	err = explain(call, err);
-	provlink_call_forget(call);
+	err = error_for_caller(call, err);
+	provlink_call_close(call);
 	return err;
 }
 
+/* Handles PROVLINK_IOC_CANCEL. */
 int provlink_ioctl_cancel(const struct provlink_ioctl *ioctl)
 {
 	const struct provlink_ioc_cancel *cmd = ioctl->cmd;
@@ -264,22 +244,5 @@ int provlink_ioctl_cancel(const struct provlink_ioctl *ioctl)
 		return -EINVAL;
 	provlink_calls_cancel(ioctl->handle, cmd->cancel);
 	provlink_handle_wake_waiters(ioctl->handle);
-	return 0;
-}
-
-int provlink_fetch_reply(struct provlink_handle *client, const struct provlink_ioc_fetch *cmd)
-{
-	struct provlink_call *call = claim(client, cmd->call, true);
-	int err;
-
-	if (IS_ERR(call))
-		return PTR_ERR(call);
-	err = provlink_parcel_fetch(&call->reply, &cmd->to);
-	if (err) {
-		park(call, true);
-		return err;
-	}
-	provlink_parcel_empty(&call->reply, client->user);
-	provlink_call_forget(call);
 	return 0;
 }

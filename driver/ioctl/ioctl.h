@@ -64,6 +64,8 @@ int provlink_ioctl_assign(const struct provlink_ioctl *ioctl);
 int provlink_ioctl_fail(const struct provlink_ioctl *ioctl);
 int provlink_ioctl_dismiss(const struct provlink_ioctl *ioctl);
 int provlink_ioctl_reset(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_use(const struct provlink_ioctl *ioctl);
+int provlink_ioctl_fetch_fds(const struct provlink_ioctl *ioctl);
 
 long provlink_dispatch(struct file *file, unsigned int number, unsigned long argument);
 

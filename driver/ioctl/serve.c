@@ -3,54 +3,41 @@
 
 #include <linux/slab.h>
 
-#include "ioctl/call.h"
+#include "ioctl/fetch.h"
 #include "ioctl/ioctl.h"
 #include "object/connection.h"
 #include "transport/call.h"
 
-/* Returns a reference, or NULL if the call is not this host's to work on. */
-static struct provlink_call *get_served(struct provlink_handle *host, u64 id,
-					enum provlink_call_stage next)
-{
-	struct provlink_call *call;
+#define SERVE_FLAGS (PROVLINK_SERVE_RECEIVE | PROVLINK_SERVE_NO_WAIT | PROVLINK_SERVE_HOLD_FDS | \
+		     PROVLINK_SERVE_SEAL)
 
-	spin_lock(&host->lock);
-	call = provlink_call_served(host, id);
-	if (call && call->stage == PROVLINK_CALL_SERVING) {
-		call->stage = next;
-		refcount_inc(&call->refs);
-	} else {
-		call = NULL;
-	}
-	spin_unlock(&host->lock);
-	return call;
-}
-
-static int fill_reply(struct provlink_call *call, const struct provlink_payload *payload)
+static int fill_reply(struct provlink_call *call, const struct provlink_payload *payload, bool seal)
 {
+	struct provlink_handle *host = call->provider->handle;
 	int err;
 
 	if (provlink_call_answered(call))
 		return -ECANCELED;
-	if (payload->nr_fds && !call->takes_files)
+	if ((payload->nr_fds || seal) && !call->takes_files)
 		return -EMFILE;
-	err = provlink_parcel_fill(&call->reply, payload, call->client);
+	err = provlink_parcel_fill(&call->reply, payload, seal, host, call->client);
 	if (likely(!err))
 		return 0;
 	provlink_parcel_empty(&call->reply, call->client->user);
 	return err == -EFAULT || err == -EBADF ? -EIO : err;
 }
 
-static int reply(struct provlink_handle *host, struct provlink_ioc_serve *cmd)
+static int send_reply(struct provlink_handle *host, struct provlink_ioc_serve *cmd)
 {
+	bool seal = cmd->flags & PROVLINK_SERVE_SEAL;
 	struct provlink_call *call;
 
-	if (provlink_payload_too_large(&cmd->reply))
+	if (provlink_payload_too_large(&cmd->reply, seal))
 		return -EMSGSIZE;
-	call = get_served(host, cmd->reply_to, PROVLINK_CALL_REPLYING);
+	call = provlink_call_get_served(host, cmd->reply_to, true);
 	if (!call)
 		return -ESTALE;
-	cmd->reply_error = -provlink_call_finish(call, fill_reply(call, &cmd->reply));
+	cmd->reply_error = -provlink_call_finish(call, fill_reply(call, &cmd->reply, seal));
 	provlink_call_put(call);
 	return 0;
 }
@@ -61,7 +48,7 @@ static bool must_wait(const struct provlink_handle *host)
 	       provlink_handle_blocks(host) && !READ_ONCE(host->ended) && !signal_pending(current);
 }
 
-/* At the head of the queue, so that one thread of a pool takes call after call. */
+/* Joins the queue at its head, so that one thread of a pool takes call after call. */
 static void prepare_to_wait_first(wait_queue_head_t *queue, wait_queue_entry_t *wait)
 {
 	spin_lock_irq(&queue->lock);
@@ -101,7 +88,7 @@ static void await_work(struct provlink_handle *host)
 		provlink_spin_end(&port->spin, start);
 }
 
-static void describe(const struct provlink_call *call, struct provlink_ioc_serve *cmd)
+static void describe_call(const struct provlink_call *call, struct provlink_ioc_serve *cmd)
 {
 	const struct cred *cred = call->caller.cred;
 
@@ -116,14 +103,7 @@ static void describe(const struct provlink_call *call, struct provlink_ioc_serve
 	cmd->some_access = call->rights.somewhere;
 }
 
-/* The descriptors of a call that has been taken, on their way to the host. */
-struct delivery {
-	struct provlink_parcel parcel;
-	struct provlink_user *payer;
-};
-
-static void take(struct provlink_handle *host, struct provlink_ioc_serve *cmd,
-		 struct delivery *delivery)
+static void take_call(struct provlink_handle *host, struct provlink_ioc_serve *cmd)
 {
 	struct provlink_port *port = &host->port;
 	struct provlink_call *call;
@@ -140,17 +120,15 @@ static void take(struct provlink_handle *host, struct provlink_ioc_serve *cmd,
 	provlink_tree_add(&port->serving, &call->serving);
 	WRITE_ONCE(port->cpu, smp_processor_id());
 	port->caller_cpu = call->cpu;
-	describe(call, cmd);
-	swap(delivery->parcel.files, call->request.files);
-	delivery->payer = call->client->user;
+	describe_call(call, cmd);
 }
 
-static void receive(struct provlink_handle *host, struct provlink_ioc_serve *cmd,
-		    struct delivery *delivery)
+static void receive(struct provlink_handle *host, struct provlink_ioc_serve *cmd)
 {
+	cmd->call = 0;
 	spin_lock(&host->lock);
 	if (cmd->flags & PROVLINK_SERVE_RECEIVE)
-		take(host, cmd, delivery);
+		take_call(host, cmd);
 	cmd->pending = 0;
 	if (!list_empty(&host->events[PROVLINK_QUEUE_HOST]))
 		cmd->pending |= PROVLINK_PENDING_EVENTS;
@@ -159,98 +137,63 @@ static void receive(struct provlink_handle *host, struct provlink_ioc_serve *cmd
 	spin_unlock(&host->lock);
 }
 
-/* The host could not be given the call that it took. */
-static void refuse(struct provlink_handle *host, struct provlink_ioc_serve *cmd,
-		   struct delivery *delivery, int err)
+/* Fails the call that the host took, but could not be given because of @err. */
+static void fail_delivery(struct provlink_handle *host, struct provlink_ioc_serve *cmd, int err)
 {
-	struct provlink_call *call = get_served(host, cmd->call, PROVLINK_CALL_REPLYING);
+	struct provlink_call *call = provlink_call_get_served(host, cmd->call, true);
 
-	provlink_files_take_back(delivery->parcel.files);
-	provlink_parcel_empty(&delivery->parcel, delivery->payer);
-	cmd->call = 0;
+	cmd->request.nr_fds = 0;
 	if (!call)
 		return;
 	provlink_call_finish(call, err == -EMFILE ? -EMFILE : -EIO);
 	provlink_call_put(call);
 }
 
+static int install_request_fds(struct provlink_handle *host, const struct provlink_ioc_serve *cmd)
+{
+	const struct provlink_ioc_fetch_fds all = {
+		.call = cmd->call,
+		.fds = cmd->request.fds,
+		.count = cmd->request.nr_fds,
+	};
+
+	return all.fds ? provlink_fetch_request_fds(host, &all) : -EMFILE;
+}
+
+/* Handles PROVLINK_IOC_SERVE. */
 int provlink_ioctl_serve(const struct provlink_ioctl *ioctl)
 {
 	struct provlink_ioc_serve *cmd = ioctl->cmd;
 	struct provlink_handle *host = ioctl->handle;
-	struct delivery delivery = {};
 	int err;
 
-	if (cmd->flags & ~(PROVLINK_SERVE_RECEIVE | PROVLINK_SERVE_NO_WAIT) || cmd->reserved)
+	if (cmd->flags & ~SERVE_FLAGS || cmd->reserved)
 		return -EINVAL;
 	cmd->reply_error = 0;
-	cmd->call = 0;
 	if (cmd->reply_to) {
-		err = reply(host, cmd);
+		err = send_reply(host, cmd);
 		if (err)
 			return err;
 	}
 
 	for (;;) {
-		receive(host, cmd, &delivery);
-		if (likely(!delivery.parcel.files))
-			break;
-		err = provlink_files_install(delivery.parcel.files, &cmd->request);
+		receive(host, cmd);
+		if (!cmd->call)
+			return READ_ONCE(host->ended) ? -EBADF : provlink_respond(ioctl, cmd);
+		err = provlink_respond(ioctl, cmd);
+		if (unlikely(err)) {
+			fail_delivery(host, cmd, err);
+			return err;
+		}
+		if (likely(!cmd->request.nr_fds) || cmd->flags & PROVLINK_SERVE_HOLD_FDS)
+			return 0;
+
+		/* Descriptors are installed last, because that cannot be undone. */
+		err = install_request_fds(host, cmd);
 		if (!err)
-			break;
-		refuse(host, cmd, &delivery, err);
+			return 0;
+		fail_delivery(host, cmd, err);
 	}
-	if (unlikely(!cmd->call && READ_ONCE(host->ended)))
-		return -EBADF;
-
-	err = provlink_respond(ioctl, cmd);
-	if (unlikely(err && cmd->call))
-		refuse(host, cmd, &delivery, err);
-	if (unlikely(delivery.parcel.files))
-		provlink_parcel_empty(&delivery.parcel, delivery.payer);
-	return err;
-}
-
-static int fetch_request(struct provlink_handle *host, const struct provlink_ioc_fetch *cmd)
-{
-	struct provlink_call *call = get_served(host, cmd->call, PROVLINK_CALL_SERVING);
-	struct provlink_parcel bytes = {};
-	int err;
-
-	if (!call)
-		return -ESTALE;
-
-	/* Borrow the bytes, so that nothing frees them under the copy. */
-	spin_lock(&host->lock);
-	err = call->answered ? -ECANCELED : 0;
-	if (!err) {
-		bytes.length = call->request.length;
-		swap(bytes.spill, call->request.spill);
-	}
-	spin_unlock(&host->lock);
-
-	if (!err)
-		err = bytes.spill ? provlink_parcel_fetch(&bytes, &cmd->to) : -ESTALE;
-	if (err && bytes.spill) {
-		spin_lock(&host->lock);
-		if (!call->answered)
-			swap(bytes.spill, call->request.spill);
-		spin_unlock(&host->lock);
-	}
-	provlink_parcel_empty(&bytes, call->client->user);
-	provlink_call_put(call);
-	return err;
-}
-
-int provlink_ioctl_fetch(const struct provlink_ioctl *ioctl)
-{
-	const struct provlink_ioc_fetch *cmd = ioctl->cmd;
-
-	if (cmd->flags & ~PROVLINK_FETCH_REPLY || cmd->to.reserved)
-		return -EINVAL;
-	if (cmd->flags & PROVLINK_FETCH_REPLY)
-		return provlink_fetch_reply(ioctl->handle, cmd);
-	return fetch_request(ioctl->handle, cmd);
 }
 
 static int inquire_access(const struct provlink_call *call, const struct provlink_ioc_inquire *cmd)
@@ -297,6 +240,7 @@ static int inquire_wanted(const struct provlink_call *call)
 	return provlink_call_answered(call) ? -ECANCELED : 0;
 }
 
+/* Handles PROVLINK_IOC_INQUIRE. */
 int provlink_ioctl_inquire(const struct provlink_ioctl *ioctl)
 {
 	const struct provlink_ioc_inquire *cmd = ioctl->cmd;
@@ -308,7 +252,7 @@ int provlink_ioctl_inquire(const struct provlink_ioctl *ioctl)
 	if (cmd->inquiry > PROVLINK_INQUIRE_ACCESS_BELOW ||
 	    (!has_path && !provlink_text_is_empty(&cmd->path)))
 		return -EINVAL;
-	call = get_served(ioctl->handle, cmd->call, PROVLINK_CALL_SERVING);
+	call = provlink_call_get_served(ioctl->handle, cmd->call, false);
 	if (!call)
 		return -ESTALE;
 

@@ -55,7 +55,8 @@ struct provlink_provider {
 
 	/* Under the lock of @handle. */
 	struct list_head calls;			/* oldest first */
-	unsigned int nr_calls;
+	unsigned int nr_calls;			/* with its uses */
+	unsigned int nr_uses;			/* written under the topology lock too */
 	bool winding_down;
 	struct provlink_event finished;
 };

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* The life of a call: queueing it, answering it, giving it up, and closing its two ends. */
+
 #include <linux/percpu.h>
 #include <linux/slab.h>
 
@@ -8,7 +10,7 @@
 static struct kmem_cache *call_cache;
 static DEFINE_PER_CPU(u64, calls_made);
 
-/* Unique without a shared counter, which independent callers would fight over. */
+/* Each CPU counts for itself, so that independent callers share no cache line. */
 static u64 new_call_id(int *cpu)
 {
 	u64 id;
@@ -19,6 +21,7 @@ static u64 new_call_id(int *cpu)
 	return id;
 }
 
+/* Returns a new call with the current task's credentials and one reference, or NULL. May sleep. */
 struct provlink_call *provlink_call_alloc(struct provlink_handle *client)
 {
 	struct provlink_call *call = kmem_cache_zalloc(call_cache, GFP_KERNEL);
@@ -35,6 +38,7 @@ struct provlink_call *provlink_call_alloc(struct provlink_handle *client)
 	return call;
 }
 
+/* Drops a reference. Call it without spinlocks. */
 void provlink_call_put(struct provlink_call *call)
 {
 	if (!refcount_dec_and_test(&call->refs))
@@ -47,7 +51,7 @@ void provlink_call_put(struct provlink_call *call)
 	kmem_cache_free(call_cache, call);
 }
 
-static void answer(struct provlink_call *call, int error)
+static void set_answer(struct provlink_call *call, int error)
 {
 	lockdep_assert_held(&call->provider->handle->lock);
 	call->error = error;
@@ -56,10 +60,10 @@ static void answer(struct provlink_call *call, int error)
 }
 
 /*
- * Abandoned calls must be bounded, but neither side alone is to blame for them. So
- * a user who has too many is refused only by a host that has too many.
+ * Abandoned calls must be bounded, but neither side alone is to blame for them. So a call
+ * is refused only if its user has abandoned too many, and its host also has too many.
  */
-static bool clogs(const struct provlink_call *call, const struct provlink_port *port)
+static bool too_many_abandoned(const struct provlink_call *call, const struct provlink_port *port)
 {
 	unsigned int limit = READ_ONCE(provlink_limits[PROVLINK_CALLS]);
 
@@ -67,6 +71,10 @@ static bool clogs(const struct provlink_call *call, const struct provlink_port *
 	       atomic_read(&call->client->user->nr_abandoned) >= limit;
 }
 
+/*
+ * Opens the host's end, and wakes the host. The caller has claimed the call and filled its
+ * request. Call it with no lock held.
+ */
 int provlink_call_queue(struct provlink_call *call)
 {
 	struct provlink_provider *provider = call->provider;
@@ -77,7 +85,7 @@ int provlink_call_queue(struct provlink_call *call)
 
 	spin_lock(&host->lock);
 	err = call->error ?: provlink_state_error(provlink_provider_state(provider));
-	if (!err && clogs(call, port))
+	if (!err && too_many_abandoned(call, port))
 		err = -EDQUOT;
 	if (!err) {
 		wake = !port->spinning || !list_empty(&port->queue);
@@ -100,8 +108,16 @@ static void announce_finished(struct provlink_provider *provider)
 	provlink_manager_notify();
 }
 
-/* Take the call off the host's lists. Returns true if that finishes a retired provider. */
-static bool leave_host(struct provlink_call *call)
+/* Returns true if the change finishes a retired provider. */
+static bool count_calls(struct provlink_provider *provider, int delta)
+{
+	lockdep_assert_held(&provider->handle->lock);
+	WRITE_ONCE(provider->nr_calls, provider->nr_calls + delta);
+	return !provider->nr_calls && provider->winding_down;
+}
+
+/* Takes the call off the host's lists. Returns true if that finishes a retired provider. */
+static bool unlink_from_host(struct provlink_call *call)
 {
 	struct provlink_provider *provider = call->provider;
 	struct provlink_port *port = &provider->handle->port;
@@ -116,22 +132,43 @@ static bool leave_host(struct provlink_call *call)
 		atomic_dec(&call->client->user->nr_abandoned);
 	}
 	list_del(&call->provider_link);
-	WRITE_ONCE(provider->nr_calls, provider->nr_calls - 1);
-	return !provider->nr_calls && provider->winding_down;
+	return count_calls(provider, -1);
 }
 
-/* After leave_host(), without the lock. Drops the reference of the host's end. */
+/* Follows unlink_from_host(), without the lock. Drops the reference of the host's end. */
 static void close_host_end(struct provlink_call *call, bool finishes_provider)
 {
-	provlink_parcel_empty(&call->request, call->client->user);
+	provlink_parcel_drop_bytes(&call->request, call->client->user);
 	if (unlikely(finishes_provider))
 		announce_finished(call->provider);
 	provlink_call_put(call);
 }
 
 /*
- * End the host's part, and answer with @error. The caller holds a reference.
- * Returns @error, or -ECANCELED if the call had been given up.
+ * Returns a reference to a call that @host has taken and not begun to answer, or NULL.
+ * With @to_reply, the caller becomes the one thread that answers it, and must finish it.
+ */
+struct provlink_call *provlink_call_get_served(struct provlink_handle *host, u64 id, bool to_reply)
+{
+	struct provlink_call *call;
+
+	spin_lock(&host->lock);
+	call = rb_entry_safe(provlink_tree_search(&host->port.serving, id), struct provlink_call,
+			     serving.rb);
+	if (call && call->stage == PROVLINK_CALL_SERVING) {
+		if (to_reply)
+			call->stage = PROVLINK_CALL_REPLYING;
+		refcount_inc(&call->refs);
+	} else {
+		call = NULL;
+	}
+	spin_unlock(&host->lock);
+	return call;
+}
+
+/*
+ * Closes the host's end, and answers with @error. Returns @error, or -ECANCELED if the
+ * call had been given up. The caller holds a reference, and no lock.
  */
 int provlink_call_finish(struct provlink_call *call, int error)
 {
@@ -141,13 +178,13 @@ int provlink_call_finish(struct provlink_call *call, int error)
 	spin_lock(&host->lock);
 	open = call->stage != PROVLINK_CALL_OVER;
 	if (open)
-		last = leave_host(call);
+		last = unlink_from_host(call);
 	wanted = !call->answered;
-	/* Free the request's buffer first: a spinning caller sends its next one at once. */
+	/* The buffer is freed first, because a spinning caller sends its next request at once. */
 	if (open && call->request.buffer && provlink_buffer_try_give_back(call->request.buffer))
 		call->request.buffer = NULL;
 	if (wanted)
-		answer(call, error);
+		set_answer(call, error);
 	spin_unlock(&host->lock);
 
 	if (wanted)
@@ -164,7 +201,10 @@ static void note_stall(struct provlink_port *port, unsigned long started)
 	port->stalled = true;
 }
 
-/* Answer on the client's behalf, unless the host has. The caller holds a reference. */
+/*
+ * Answers with @error on the client's behalf, unless the call has its answer. The caller
+ * holds a reference, and no lock.
+ */
 void provlink_call_abandon(struct provlink_call *call, int error)
 {
 	struct provlink_handle *host = call->provider->handle;
@@ -178,10 +218,10 @@ void provlink_call_abandon(struct provlink_call *call, int error)
 	}
 	if (call->stage == PROVLINK_CALL_QUEUED) {
 		note_stall(&host->port, call->started);
-		last = leave_host(call);
+		last = unlink_from_host(call);
 		dequeued = true;
 	} else if (call->stage != PROVLINK_CALL_NEW) {
-		/* What the client pays for goes now: the host may never reply. */
+		/* The bytes that the client pays for go now: the host may never reply. */
 		call->abandoned = true;
 		host->port.nr_abandoned++;
 		atomic_inc(&call->client->user->nr_abandoned);
@@ -190,72 +230,122 @@ void provlink_call_abandon(struct provlink_call *call, int error)
 		if (call->stage == PROVLINK_CALL_SERVING)
 			swap(reply.buffer, call->reply.buffer);
 	}
-	answer(call, error);
+	set_answer(call, error);
 	spin_unlock(&host->lock);
 
 	wake_up_interruptible(&call->wait);
-	provlink_parcel_empty(&request, call->client->user);
-	provlink_parcel_empty(&reply, call->client->user);
+	provlink_parcel_drop_bytes(&request, call->client->user);
+	provlink_parcel_drop_bytes(&reply, call->client->user);
 	if (dequeued)
 		close_host_end(call, last);
 }
 
-/* Close the client's end. The caller has claimed it. */
-void provlink_call_forget(struct provlink_call *call)
+/*
+ * Gives the current thread the client's end of a call that an earlier ioctl left open,
+ * or returns NULL. The caller must later unclaim or close it.
+ */
+struct provlink_call *provlink_call_claim(struct provlink_handle *client, u64 id, bool to_fetch)
+{
+	struct provlink_call *call;
+
+	spin_lock(&client->lock);
+	call = provlink_tree_find(&client->calls, id, struct provlink_call);
+	if (call && !call->claimed && call->awaits_fetch == to_fetch)
+		call->claimed = true;
+	else
+		call = NULL;
+	spin_unlock(&client->lock);
+	return call;
+}
+
+/*
+ * Leaves a claimed call for a later ioctl, or closes it if its handle has ended. Either
+ * way the caller may not touch it again. Call it with no lock held.
+ */
+void provlink_call_unclaim(struct provlink_call *call, bool awaits_fetch)
+{
+	struct provlink_handle *client = call->client;
+	bool ended;
+
+	spin_lock(&client->lock);
+	ended = client->ended;
+	call->claimed = ended;
+	call->awaits_fetch = awaits_fetch;
+	spin_unlock(&client->lock);
+	if (ended) {
+		provlink_call_abandon(call, -EBADF);
+		provlink_call_close(call);
+	}
+}
+
+/*
+ * Closes the client's end of a claimed call, and drops its reference. The call must be
+ * answered, or never have been queued. Call it without spinlocks.
+ */
+void provlink_call_close(struct provlink_call *call)
 {
 	struct provlink_handle *client = call->client;
 
 	spin_lock(&client->lock);
 	provlink_tree_remove(&client->calls, &call->node);
 	spin_unlock(&client->lock);
+	provlink_parcel_drop_files(&call->request);
 	provlink_uncharge(client->user, PROVLINK_CALLS, 1);
 	provlink_call_put(call);
 }
 
-/* An address of 0 stands for all calls. */
-static void abandon_calls(struct provlink_handle *client, u64 cancel_address, int error)
+/*
+ * Returns a reference to the client's call with the next higher id than @previous, or
+ * NULL after the last. Drops the reference to @previous, which is NULL to begin.
+ */
+static struct provlink_call *get_next_call(struct provlink_handle *client,
+					   struct provlink_call *previous)
 {
-	struct provlink_call *call, *next;
-	LIST_HEAD(chosen);
+	u64 after = previous ? previous->node.id : 0;
+	struct provlink_call *next = NULL;
+	const struct rb_node *rb;
 
+	if (previous) {
+		provlink_call_put(previous);
+		cond_resched();
+	}
 	spin_lock(&client->lock);
-	provlink_tree_for_each(call, &client->calls) {
-		if (call->cancelled || (cancel_address && call->cancel_address != cancel_address))
-			continue;
-		call->cancelled = true;
-		refcount_inc(&call->refs);
-		list_add_tail(&call->cancel_link, &chosen);
+	rb = client->calls.rb_node;
+	while (rb) {
+		if (provlink_node_id(rb) > after) {
+			next = provlink_tree_entry(rb, struct provlink_call);
+			rb = rb->rb_left;
+		} else {
+			rb = rb->rb_right;
+		}
 	}
+	if (next)
+		refcount_inc(&next->refs);
 	spin_unlock(&client->lock);
-
-	list_for_each_entry_safe(call, next, &chosen, cancel_link) {
-		provlink_call_abandon(call, error);
-		provlink_call_put(call);
-	}
+	return next;
 }
 
+/* Cancels the client's calls that were made with @cancel_address. May sleep. */
 void provlink_calls_cancel(struct provlink_handle *client, u64 cancel_address)
 {
-	abandon_calls(client, cancel_address, -ECANCELED);
+	struct provlink_call *call = NULL;
+
+	while ((call = get_next_call(client, call)))
+		if (call->cancel_address == cancel_address)
+			provlink_call_abandon(call, -ECANCELED);
 }
 
-/* Calls that a thread has claimed are left to it: it sees that the handle has ended. */
-static void forget_unclaimed(struct provlink_handle *client)
+/* A call that a thread has claimed is left to that thread, which sees that the handle has ended. */
+static void close_unless_claimed(struct provlink_call *call)
 {
-	struct provlink_call *call, *next;
-	LIST_HEAD(chosen);
+	bool claimed;
 
-	spin_lock(&client->lock);
-	provlink_tree_for_each(call, &client->calls) {
-		if (call->claimed)
-			continue;
-		call->claimed = true;
-		list_add_tail(&call->forget_link, &chosen);
-	}
-	spin_unlock(&client->lock);
-
-	list_for_each_entry_safe(call, next, &chosen, forget_link)
-		provlink_call_forget(call);
+	spin_lock(&call->client->lock);
+	claimed = call->claimed;
+	call->claimed = true;
+	spin_unlock(&call->client->lock);
+	if (!claimed)
+		provlink_call_close(call);
 }
 
 static struct provlink_call *get_any_served(struct provlink_handle *host)
@@ -272,20 +362,30 @@ static struct provlink_call *get_any_served(struct provlink_handle *host)
 	return call;
 }
 
-/* The handle has ended, and so have its providers: end the calls that it makes and takes. */
+/*
+ * Ends the calls that a handle makes and serves. The handle and its providers must have
+ * ended. The caller holds a reference, and no lock. May sleep. Several tasks may run
+ * this at once.
+ */
 void provlink_calls_end(struct provlink_handle *handle)
 {
-	struct provlink_call *call;
+	struct provlink_call *call = NULL;
 
-	abandon_calls(handle, 0, -EBADF);
-	forget_unclaimed(handle);
+	while ((call = get_next_call(handle, call))) {
+		provlink_call_abandon(call, -EBADF);
+		close_unless_claimed(call);
+	}
 	while ((call = get_any_served(handle))) {
 		provlink_call_finish(call, -EOWNERDEAD);
 		provlink_call_put(call);
+		cond_resched();
 	}
 }
 
-/* The provider has retired. Its host is told, once, when the last call is over. */
+/*
+ * Has the host of a retired provider told, once, when its last call is over. Needs the
+ * topology lock.
+ */
 void provlink_calls_wind_down(struct provlink_provider *provider)
 {
 	bool finished;
@@ -298,7 +398,35 @@ void provlink_calls_wind_down(struct provlink_provider *provider)
 		announce_finished(provider);
 }
 
-/* Returns false if the host has left no call unanswered. */
+/*
+ * Begins or ends a use, which counts as a call in flight. @delta is 1 or -1. Needs the
+ * topology lock.
+ */
+int provlink_calls_count_use(struct provlink_provider *provider, int delta)
+{
+	bool finished = false;
+	int err = 0;
+
+	provlink_assert_locked();
+	spin_lock(&provider->handle->lock);
+	if (provider->nr_uses == (delta > 0 ? PROVLINK_COUNT_MAX : 0)) {
+		err = -ERANGE;
+	} else if (provider->winding_down && !provider->nr_calls) {
+		err = -ESHUTDOWN;
+	} else {
+		provider->nr_uses += delta;
+		finished = count_calls(provider, delta);
+	}
+	spin_unlock(&provider->handle->lock);
+	if (finished)
+		announce_finished(provider);
+	return err;
+}
+
+/*
+ * Sets *@started to the start, in jiffies, of the oldest call that the host has left
+ * unanswered. Returns false if there is none. Takes a fixed time, and does not sleep.
+ */
 bool provlink_calls_oldest(struct provlink_provider *provider, unsigned long *started)
 {
 	struct provlink_handle *host = provider->handle;
@@ -315,13 +443,19 @@ bool provlink_calls_oldest(struct provlink_provider *provider, unsigned long *st
 	return any;
 }
 
+/* For the module's loading. After a failure, call provlink_calls_exit(). */
 int provlink_calls_init(void)
 {
 	call_cache = KMEM_CACHE(provlink_call, SLAB_ACCOUNT);
-	return call_cache ? 0 : -ENOMEM;
+	return call_cache ? provlink_files_init() : -ENOMEM;
 }
 
+/*
+ * For the module's unloading, once every handle has ended its calls. Waits for the
+ * files that are still being closed, which hold references to handles.
+ */
 void provlink_calls_exit(void)
 {
+	provlink_files_exit();
 	kmem_cache_destroy(call_cache);
 }

@@ -1,165 +1,111 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <linux/fdtable.h>
-#include <linux/sched/mm.h>
+/* Copying a payload from its sender, at the client's expense, and out to its receiver. */
+
 #include <linux/sizes.h>
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
-#include "base/compat.h"
+#include "transport/account.h"
 #include "transport/parcel.h"
 
-struct provlink_files {
-	unsigned int count;
-	unsigned int nr_installed;
-	int fds[PROVLINK_PAYLOAD_FDS_MAX];
-	struct file *file[PROVLINK_PAYLOAD_FDS_MAX];
+/* A spill is a chain of pieces. Each piece but the last is full. */
+struct provlink_spill {
+	struct provlink_spill *next;
+	char bytes[];
 };
+
+#define PIECE_BYTES (PAGE_SIZE - sizeof(struct provlink_spill))
 
 static unsigned int spill_kib(const struct provlink_parcel *parcel)
 {
 	return DIV_ROUND_UP(parcel->length, SZ_1K);
 }
 
-/* Charged to the client's cgroup. Fails rather than start the OOM killer there. */
-static void *alloc_for(const struct provlink_handle *client, size_t size)
+static int spill(struct provlink_parcel *parcel, const char __user *from,
+		 struct provlink_handle *client)
 {
-	struct mem_cgroup *own = set_active_memcg(provlink_handle_is_mine(client) ? NULL :
-										   client->memcg);
-	void *memory = kvmalloc(size, GFP_KERNEL_ACCOUNT | __GFP_RETRY_MAYFAIL | __GFP_NOWARN);
+	struct provlink_spill **link = &parcel->spill;
+	size_t at, length;
+	int err;
 
-	set_active_memcg(own);
-	return memory;
-}
-
-static int start_spill(struct provlink_parcel *parcel, struct provlink_handle *client)
-{
-	int err = provlink_charge(client->user, PROVLINK_BUFFERED_KIB, spill_kib(parcel));
-
+	err = provlink_charge(client->user, PROVLINK_BUFFERED_KIB, spill_kib(parcel));
 	if (err)
 		return err;
-	parcel->spill = alloc_for(client, parcel->length);
-	if (parcel->spill)
-		return 0;
-	provlink_uncharge(client->user, PROVLINK_BUFFERED_KIB, spill_kib(parcel));
-	return -ENOMEM;
-}
 
-static int take_files(struct provlink_parcel *parcel, const struct provlink_payload *payload,
-		      struct provlink_handle *client)
-{
-	struct provlink_files *files = alloc_for(client, sizeof(*files));
-	unsigned int i;
-	int err;
+	for (at = 0; at < parcel->length && !err; at += length) {
+		struct provlink_spill *piece;
 
-	if (!files)
-		return -ENOMEM;
-	err = provlink_charge(client->user, PROVLINK_DESCRIPTORS, payload->nr_fds);
-	if (err) {
-		kvfree(files);
-		return err;
+		length = min_t(size_t, parcel->length - at, PIECE_BYTES);
+		piece = provlink_kmalloc_for(client, struct_size(piece, bytes, length));
+		if (!piece) {
+			err = -ENOMEM;
+			break;
+		}
+		piece->next = NULL;
+		*link = piece;
+		link = &piece->next;
+		if (copy_from_user(piece->bytes, from + at, length))
+			err = -EFAULT;
 	}
-	memset(files, 0, sizeof(*files));
-	files->count = payload->nr_fds;
-	parcel->files = files;
-
-	if (copy_from_user(files->fds, u64_to_user_ptr(payload->fds), files->count * sizeof(int)))
-		return -EFAULT;
-	for (i = 0; i < files->count; i++) {
-		files->file[i] = fget_raw(files->fds[i]);
-		if (!files->file[i])
-			return -EBADF;
-	}
-	return 0;
-}
-
-/* The parcel may have been given a buffer. Whatever the result, it is to be emptied. */
-int provlink_parcel_fill(struct provlink_parcel *parcel, const struct provlink_payload *payload,
-			 struct provlink_handle *client)
-{
-	void *to;
-	int err;
-
-	parcel->tag = payload->tag;
-	parcel->length = payload->length;
-	if (unlikely(payload->nr_fds)) {
-		err = take_files(parcel, payload, client);
-		if (err)
-			return err;
-	}
-	if (!parcel->length)
-		return 0;
-
-	if (likely(parcel->buffer && parcel->length <= parcel->buffer->size)) {
-		to = parcel->buffer->memory;
-	} else {
-		err = start_spill(parcel, client);
-		if (err)
-			return err;
-		to = parcel->spill;
-	}
-	return copy_from_user(to, u64_to_user_ptr(payload->data), parcel->length) ? -EFAULT : 0;
-}
-
-int provlink_parcel_fetch(const struct provlink_parcel *parcel, const struct provlink_text *to)
-{
-	if (!to->length)
-		return 0;
-	if (to->length < parcel->length)
-		return -EMSGSIZE;
-	return copy_to_user(u64_to_user_ptr(to->data), parcel->spill, parcel->length) ? -EFAULT : 0;
-}
-
-static void drop_files(struct provlink_files *files, struct provlink_user *payer)
-{
-	unsigned int i;
-
-	for (i = 0; i < files->count && files->file[i]; i++)
-		fput(files->file[i]);
-	provlink_uncharge(payer, PROVLINK_DESCRIPTORS, files->count);
-	kvfree(files);
-}
-
-/* Without spinlocks. */
-void provlink_parcel_empty(struct provlink_parcel *parcel, struct provlink_user *payer)
-{
-	if (parcel->buffer)
-		provlink_buffer_give_back(parcel->buffer);
-	if (unlikely(parcel->files))
-		drop_files(parcel->files, payer);
-	if (unlikely(parcel->spill)) {
-		kvfree(parcel->spill);
-		provlink_uncharge(payer, PROVLINK_BUFFERED_KIB, spill_kib(parcel));
-	}
-	parcel->buffer = NULL;
-	parcel->files = NULL;
-	parcel->spill = NULL;
+	if (err)
+		provlink_parcel_free_spill(parcel, client->user);
+	return err;
 }
 
 /*
- * Give the current process descriptors for the files. Unlike fd_install(),
- * receive_fd() asks the security modules, but it can fail halfway. After any
- * failure to deliver, call provlink_files_take_back().
+ * Copies @payload from the current process, whose handle is @sender. The caller may
+ * have given the parcel a buffer. It must empty the parcel later, whatever the result.
+ * May sleep.
  */
-int provlink_files_install(struct provlink_files *files, struct provlink_payload *payload)
+int provlink_parcel_fill(struct provlink_parcel *parcel, const struct provlink_payload *payload,
+			 bool seal, struct provlink_handle *sender, struct provlink_handle *client)
 {
-	if (!payload->fds)
-		return -EMFILE;
+	const void __user *from = u64_to_user_ptr(payload->data);
 
-	while (files->nr_installed < files->count) {
-		int fd = provlink_receive_fd(files->file[files->nr_installed]);
+	parcel->tag = payload->tag;
+	if (unlikely(payload->nr_fds || seal)) {
+		struct provlink_files *files = provlink_files_import(payload, seal, sender, client);
 
-		if (fd < 0)
-			return fd;
-		files->fds[files->nr_installed++] = fd;
+		if (IS_ERR(files))
+			return PTR_ERR(files);
+		parcel->files = files;
+		if (seal)
+			return 0;
 	}
-	if (copy_to_user(u64_to_user_ptr(payload->fds), files->fds, files->count * sizeof(int)))
-		return -EFAULT;
-	payload->nr_fds = files->count;
+	parcel->length = payload->length;
+	if (!parcel->length)
+		return 0;
+	if (unlikely(!parcel->buffer || parcel->length > parcel->buffer->size))
+		return spill(parcel, from, client);
+	return copy_from_user(parcel->buffer->memory, from, parcel->length) ? -EFAULT : 0;
+}
+
+/* Copies the spilled bytes, if there are any, to the current process. May sleep. */
+int provlink_parcel_fetch(const struct provlink_parcel *parcel, const struct provlink_text *to)
+{
+	char __user *room = u64_to_user_ptr(to->data);
+	const struct provlink_spill *piece;
+	size_t at = 0;
+
+	if (!to->length || !parcel->spill)
+		return 0;
+	if (to->length < parcel->length)
+		return -EMSGSIZE;
+	for (piece = parcel->spill; piece; piece = piece->next, at += PIECE_BYTES)
+		if (copy_to_user(room + at, piece->bytes,
+				 min_t(size_t, parcel->length - at, PIECE_BYTES)))
+			return -EFAULT;
 	return 0;
 }
 
-void provlink_files_take_back(struct provlink_files *files)
+/* Frees the spill, for which @payer has been charged. Needs no lock. */
+void provlink_parcel_free_spill(struct provlink_parcel *parcel, struct provlink_user *payer)
 {
-	while (files && files->nr_installed)
-		close_fd(files->fds[--files->nr_installed]);
+	struct provlink_spill *piece;
+
+	while ((piece = parcel->spill)) {
+		parcel->spill = piece->next;
+		kfree(piece);
+	}
+	provlink_uncharge(payer, PROVLINK_BUFFERED_KIB, spill_kib(parcel));
 }

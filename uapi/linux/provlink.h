@@ -66,6 +66,8 @@
  * - EOPNOTSUPP: the provider serves no calls.
  * - EDQUOT: a per-user limit is reached.
  * - EMSGSIZE: something is too large, or a buffer too small.
+ * - EMFILE: there is no room for descriptors.
+ * - EBADMSG: a descriptor is not a sealed memfd.
  * - EAGAIN: there is nothing to read.
  * - EINTR: a signal handler ran.
  */
@@ -83,6 +85,7 @@
 #define PROVLINK_PRINCIPALS_MAX		512	/* principals of one rule */
 #define PROVLINK_PAYLOAD_MAX		(1 << 20)
 #define PROVLINK_PAYLOAD_FDS_MAX	65	/* 64, and one for a larger payload */
+#define PROVLINK_SEALED_MAX		(1 << 28) /* bytes in a sealed payload */
 #define PROVLINK_ENTRY_MAX		8192	/* no event or record is larger */
 #define PROVLINK_EPOCHS			1024
 
@@ -678,6 +681,19 @@ struct provlink_ioc_ping {
  * @length: the number of bytes, up to PROVLINK_PAYLOAD_MAX.
  * @nr_fds: the number of descriptors.
  * @tag: passed on untouched.
+ *
+ * Closing a descriptor drops the process's POSIX locks on that file, and can
+ * take long. So a receiver can have the driver *hold* the descriptors, and take
+ * only those that it wants with PROVLINK_IOC_FETCH_FDS. The others cost it
+ * nothing. A delivery that fails gives the receiver no descriptor. If a security
+ * module refuses only some, or another thread takes the last free numbers
+ * meanwhile, those descriptors arrive as -1.
+ *
+ * A sender can have the driver *seal* a payload of up to PROVLINK_SEALED_MAX
+ * bytes. The driver copies the bytes into a new memfd, seals it, and adds it as
+ * the last descriptor. The payload arrives with a @length of zero. The memfd is
+ * charged to the client's cgroup, for a reply too. If that is full, the call
+ * fails with ENOMEM.
  */
 struct provlink_payload {
 	__aligned_u64 data;
@@ -688,13 +704,27 @@ struct provlink_payload {
 };
 
 /**
+ * enum provlink_call_flags - Ways to call; since ABI 2
+ * @PROVLINK_CALL_HOLD_FDS: hold the reply's descriptors in the driver. The
+ *	reply's @fds is ignored.
+ * @PROVLINK_CALL_SEAL: seal the request.
+ *
+ * They have the values of their counterparts in &enum provlink_serve_flags.
+ */
+enum provlink_call_flags {
+	PROVLINK_CALL_HOLD_FDS	= 1 << 2,
+	PROVLINK_CALL_SEAL	= 1 << 3,
+};
+
+/**
  * struct provlink_ioc_call - PROVLINK_IOC_CALL: call, and wait for the reply
  * @size: sizeof(struct provlink_ioc_call).
- * @flags: must be zero.
+ * @flags: a mask of &enum provlink_call_flags.
  * @connection: whom to call.
  * @call: zero to make a call. It comes back as the call's id when the call is
  *	not over: after EINTR, when the same struct resumes the wait without
- *	sending anything again; and when the reply waits for PROVLINK_IOC_FETCH.
+ *	sending anything again; and when the driver holds the reply's bytes or
+ *	descriptors, until PROVLINK_IOC_FETCH ends the call.
  * @timeout_ns: how long to wait, or zero for no limit.
  * @cancel: 0, or the address of a 32-bit word. If the word is not zero, the
  *	call is not made. See &struct provlink_ioc_cancel.
@@ -746,10 +776,15 @@ struct provlink_ioc_cancel {
  * enum provlink_serve_flags - What to do
  * @PROVLINK_SERVE_RECEIVE: take the next call.
  * @PROVLINK_SERVE_NO_WAIT: do not sleep for one, even if the handle blocks.
+ * @PROVLINK_SERVE_HOLD_FDS: hold the request's descriptors in the driver. The
+ *	request's @fds is ignored. Since ABI 2.
+ * @PROVLINK_SERVE_SEAL: seal the reply. Since ABI 2.
  */
 enum provlink_serve_flags {
 	PROVLINK_SERVE_RECEIVE	= 1 << 0,
 	PROVLINK_SERVE_NO_WAIT	= 1 << 1,
+	PROVLINK_SERVE_HOLD_FDS	= 1 << 2,
+	PROVLINK_SERVE_SEAL	= 1 << 3,
 };
 
 /**
@@ -810,11 +845,15 @@ struct provlink_ioc_serve {
 
 /**
  * enum provlink_fetch_flags - What to fetch
- * @PROVLINK_FETCH_REPLY: the reply to a call that this handle made, which ends
- *	the call; not the request of one that it serves.
+ * @PROVLINK_FETCH_REPLY: the reply to a call that this handle made; not the
+ *	request of one that it serves.
+ * @PROVLINK_FETCH_SEALED: for PROVLINK_IOC_FETCH_FDS alone: only memfds that are
+ *	sealed against writing, shrinking and growing, and that hold at most
+ *	PROVLINK_SEALED_MAX bytes.
  */
 enum provlink_fetch_flags {
 	PROVLINK_FETCH_REPLY	= 1 << 0,
+	PROVLINK_FETCH_SEALED	= 1 << 1,
 };
 
 /**
@@ -823,6 +862,8 @@ enum provlink_fetch_flags {
  * @flags: a mask of &enum provlink_fetch_flags.
  * @call: the call's id.
  * @to: room for all of the bytes; or empty, to drop them. Either works once.
+ *
+ * For a reply this ends the call, and drops the descriptors that are still held.
  *
  * Return: 0, or ESTALE, EMSGSIZE, ECANCELED (the caller has gone, and took its
  * request along).
@@ -1529,5 +1570,51 @@ struct provlink_ioc_reset {
 };
 
 #define PROVLINK_IOC_RESET		PROVLINK_IOC(0x1b)
+
+/**
+ * struct provlink_ioc_use - PROVLINK_IOC_USE: count work that outlasts a call
+ * @size: sizeof(struct provlink_ioc_use).
+ * @delta: 1 as the work begins, and -1 as it ends.
+ * @provider: a provider that this handle hosts.
+ *
+ * A use counts among the provider's calls in flight. So the provider is not
+ * idle, and PROVLINK_EVENT_FINISHED waits for the use to end. A use is never
+ * slow or unanswered. Since ABI 2.
+ *
+ * Return: 0, or ESTALE, ERANGE, ESHUTDOWN (the provider has retired, and its
+ * last call is over).
+ */
+struct provlink_ioc_use {
+	__u32 size;
+	__s32 delta;
+	__aligned_u64 provider;
+};
+
+#define PROVLINK_IOC_USE		PROVLINK_IOC(0x1c)
+
+/**
+ * struct provlink_ioc_fetch_fds - PROVLINK_IOC_FETCH_FDS: take held descriptors
+ * @size: sizeof(struct provlink_ioc_fetch_fds).
+ * @flags: a mask of &enum provlink_fetch_flags.
+ * @call: the call's id.
+ * @fds: the address of room for @count descriptors, which arrive close-on-exec.
+ * @first: the index of the first one wanted.
+ * @count: how many, at least one. Each can be taken once.
+ *
+ * Since ABI 2.
+ *
+ * Return: 0, or ESTALE, EINVAL (also for a descriptor that is not held),
+ * ECANCELED (the caller has gone), EMFILE, EBADMSG, EMSGSIZE.
+ */
+struct provlink_ioc_fetch_fds {
+	__u32 size;
+	__u32 flags;
+	__aligned_u64 call;
+	__aligned_u64 fds;
+	__u32 first;
+	__u32 count;
+};
+
+#define PROVLINK_IOC_FETCH_FDS		PROVLINK_IOC(0x1d)
 
 #endif /* _UAPI_LINUX_PROVLINK_H */
