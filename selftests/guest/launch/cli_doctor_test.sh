@@ -64,6 +64,25 @@ test_a_closed_or_missing_device_is_named() {
 	assert_line '^problem +the module is loaded, but /dev/provlink is missing'
 }
 
+test_a_sandbox_that_hides_the_device_is_told_the_setting_that_it_needs() {
+	run unshare -m sh -c 'mount -t tmpfs none /dev && exec provlink run --stable db -- true'
+	assert_status 125
+	assert_contains "$err" 'PrivateDevices=yes "BindPaths=/dev/provlink"'
+	assert_lacks "$err" 'not loaded'
+}
+
+test_a_manager_that_does_not_answer_is_a_problem() {
+	declare_provider good /bin/true
+	start_manager
+	kill -STOP "$manager"
+	run provlink doctor --manifests "$PWD/manifests"
+	kill -CONT "$manager"
+	assert_status 1
+	assert_line "^problem +the manager \(pid $manager\) does not answer"
+	run provlink doctor --manifests "$PWD/manifests"
+	assert_line '^ok +the manager is running, and answers'
+}
+
 test_late_notice_is_pointed_out() {
 	assert test -e "$PROVLINK_MODULE"
 	trap 'rmmod provlink || true; insmod "$PROVLINK_MODULE"' EXIT

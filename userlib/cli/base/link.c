@@ -6,6 +6,7 @@
 
 #include "cli/base/link.h"
 #include "cli/base/output.h"
+#include "common/open_error.h"
 
 int cli_launch_error(const char *authority, int err, const struct provlink_failure *failure)
 {
@@ -24,10 +25,14 @@ struct provlink *cli_open(void)
 {
 	struct provlink *link;
 	int err = provlink_open(&link);
+	const char *sandbox;
 
 	if (!err)
 		return link;
-	if (err == -ENODEV || err == -EDQUOT)
+	sandbox = describe_sandbox_error(err);
+	if (sandbox)
+		cli_error("%s", sandbox);
+	else if (err == -ENODEV || err == -EDQUOT)
 		cli_error("%s", provlink_strerror(err));
 	else
 		cli_error("cannot open " PROVLINK_DEVICE ": %s; run \"provlink doctor\"",

@@ -6,11 +6,11 @@
 
 #include "cli/base/command.h"
 #include "cli/base/link.h"
+#include "cli/base/manager.h"
 #include "cli/base/options.h"
 #include "cli/base/output.h"
 #include "cli/control/commands.h"
 #include "common/text.h"
-#include "manifest/manifest.h"
 
 static int reset_main(int argc, char **argv)
 {
@@ -40,19 +40,6 @@ static void print_lines(FILE *out, const char *text, size_t length)
 	}
 }
 
-static int request_reload(struct provlink *link, struct provlink_message **reply)
-{
-	struct provlink_connection *connection;
-	struct provlink_driver_info info;
-	int err = provlink_get_driver_info(link, &info);
-
-	if (!err && info.manager_pid < 0)
-		err = -ENOENT;
-	if (!err)
-		err = provlink_acquire(link, MANAGER_AUTHORITY, PROVLINK_EXTERNAL, &connection);
-	return err ?: provlink_transact(connection, NULL, NULL, reply);
-}
-
 static int reload_main(int argc, char **argv)
 {
 	struct provlink_message *reply;
@@ -66,7 +53,7 @@ static int reload_main(int argc, char **argv)
 	if (!link)
 		return CLI_FAILURE;
 
-	err = request_reload(link, &reply);
+	err = manager_call(link, MANAGER_CALL_RELOAD, 0, &reply);
 	if (err == -ENOENT)
 		return cli_error("no manager is running; start provlinkd");
 	if (err == -EACCES)

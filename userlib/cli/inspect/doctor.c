@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "cli/base/command.h"
+#include "cli/base/manager.h"
 #include "cli/base/options.h"
 #include "cli/base/output.h"
 #include "cli/inspect/commands.h"
@@ -13,9 +14,8 @@
 #include "cli/inspect/finding.h"
 #include "cli/report/view.h"
 #include "common/array.h"
+#include "common/open_error.h"
 #include "manifest/manifest.h"
-
-#define MODULE_DIRECTORY	"/sys/module/provlink"
 
 enum { OPTION_MANIFESTS = 1 };
 
@@ -25,15 +25,17 @@ static void advise_on_mode(void)
 		       "\", and look for a udev rule that changes it.");
 }
 
-static void report_open_error(int err, bool loaded)
+static void report_open_error(int err)
 {
-	if (err == -ENODEV && !loaded) {
+	const char *sandbox = describe_sandbox_error(err);
+
+	if (sandbox) {
+		finding_print(FINDING_PROBLEM, "%s", sandbox);
+		if (err == -ENODEV)
+			finding_advise("Outside a sandbox, mount devtmpfs on /dev.");
+	} else if (err == -ENODEV) {
 		finding_print(FINDING_PROBLEM, "the module is not loaded");
 		finding_advise("Load it: sudo modprobe provlink");
-	} else if (err == -ENODEV) {
-		finding_print(FINDING_PROBLEM,
-			      "the module is loaded, but " PROVLINK_DEVICE " is missing or stale");
-		finding_advise("Mount devtmpfs on /dev or, in a container, pass the device in.");
 	} else if (err == -EDQUOT) {
 		finding_print(FINDING_PROBLEM, "you have as many handles as one user may");
 		finding_advise("End some, or raise " MODULE_DIRECTORY "/parameters/max_handles.");
@@ -42,8 +44,6 @@ static void report_open_error(int err, bool loaded)
 			      strerror(-err));
 		if (err == -EACCES)
 			advise_on_mode();
-		else if (err == -EPERM)
-			finding_advise("Allow the device in this container or service.");
 	}
 }
 
@@ -120,6 +120,24 @@ static size_t check_manifests(const char *const *directories)
 	return count;
 }
 
+static void check_manager_answers(struct provlink *link, pid_t manager)
+{
+	int err = manager_call(link, MANAGER_CALL_PING, 0, NULL);
+
+	/* A manager that does not know the call answers -EINVAL. */
+	if (!err || err == -EINVAL) {
+		finding_print(FINDING_OK, "the manager is running, and answers");
+	} else if (err == -EACCES) {
+		finding_print(FINDING_OK, "the manager is running");
+		finding_advise("Only root can check that it answers.");
+	} else if (err == -ENOENT) {
+		finding_print(FINDING_NOTE, "the manager is still loading the manifests");
+	} else {
+		finding_print(FINDING_PROBLEM, "the manager (pid %d) does not answer", manager);
+		finding_advise("Restart it, which ends no host: sudo systemctl restart provlinkd");
+	}
+}
+
 static void check_launching(struct provlink *link, pid_t manager, bool manifests)
 {
 	struct view view;
@@ -139,7 +157,7 @@ static void check_launching(struct provlink *link, pid_t manager, bool manifests
 	view_free(&view);
 
 	if (manager >= 0) {
-		finding_print(FINDING_OK, "the manager is running");
+		check_manager_answers(link, manager);
 		return;
 	}
 	finding_print(manifests ? FINDING_PROBLEM : FINDING_NOTE,
@@ -162,7 +180,7 @@ static int doctor_main(int argc, char **argv)
 
 	err = provlink_open(&link) ?: provlink_get_driver_info(link, &info);
 	if (err)
-		report_open_error(err, loaded);
+		report_open_error(err);
 	else
 		check_driver(&info);
 	doctor_check_kernel(loaded || !err);

@@ -9,7 +9,7 @@
 #include "cli/base/link.h"
 #include "cli/base/output.h"
 #include "cli/report/view.h"
-#include "manifest/manifest.h"
+#include "common/manager_calls.h"
 
 const char *provider_authorities(const struct provlink_provider_entry *provider)
 {
