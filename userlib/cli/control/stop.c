@@ -1,38 +1,21 @@
 // SPDX-License-Identifier: MIT
 /* provlink stop: retires a provider, then ends its host. */
 #include <errno.h>
-#include <poll.h>
-#include <signal.h>
-#include <stdio.h>
 #include <string.h>
-#include <sys/syscall.h>
-#include <unistd.h>
 
 #include "cli/base/command.h"
 #include "cli/base/link.h"
 #include "cli/base/options.h"
 #include "cli/base/output.h"
 #include "cli/control/commands.h"
+#include "cli/control/stop_host.h"
 #include "cli/report/await.h"
 #include "cli/report/view.h"
 
 #define DEFAULT_TIMEOUT_MS	5000
 #define DEFAULT_GRACE_MS	20000
-/* The driver tells only the host that its last call has finished, so this command polls. */
-#define CALL_CHECK_MS		50
 
 enum { OPTION_TIMEOUT = 1, OPTION_GRACE, OPTION_FORCE };
-
-struct stop {
-	const char *name;
-	uint32_t timeout_ms;
-	uint32_t grace_ms;
-	bool force;
-
-	struct provlink *link;
-	struct provlink_provider_entry target;	/* as first seen; without its strings */
-	int pidfd;				/* its host's, or a negative errno */
-};
 
 /* The request names the instance, so that it never stops a successor. */
 static int request_stop(const struct stop *stop, enum provlink_retire_mode mode)
@@ -93,84 +76,6 @@ static int report_holders(const struct stop *stop)
 			 stop->name);
 }
 
-enum host_work { HOST_IDLE, HOST_HAS_CALLS, HOST_HAS_PROVIDERS };
-
-static bool shares_host(const struct provlink_provider_entry *a,
-			const struct provlink_provider_entry *b)
-{
-	return a->host.id == b->host.id || (a->launcher && a->launcher == b->launcher);
-}
-
-static enum host_work get_host_work(const struct stop *stop)
-{
-	enum host_work work = HOST_IDLE;
-	struct view view;
-
-	view_take(&view, stop->link);
-	for (size_t i = 0; i < view.count && work != HOST_HAS_PROVIDERS; i++) {
-		const struct provlink_provider_entry *provider = view.providers[i];
-
-		if (!provider->id || !shares_host(provider, &stop->target))
-			continue;
-		if (!provider_has_ended(provider))
-			work = HOST_HAS_PROVIDERS;
-		else if (provider->calls)
-			work = HOST_HAS_CALLS;
-	}
-	view_free(&view);
-	return work;
-}
-
-static bool manager_ends_host(const struct stop *stop)
-{
-	struct provlink_driver_info info;
-
-	return stop->target.launcher && !provlink_get_driver_info(stop->link, &info) &&
-	       info.manager_pid >= 0;
-}
-
-static int report_host(const struct stop *stop, const char *why)
-{
-	return cli_error("%s has ended, but its host %s %s", stop->name,
-			 phrase_process(&stop->target.host).text, why);
-}
-
-static int await_exit(const struct stop *stop, uint64_t deadline, bool killed)
-{
-	enum wakeup wakeup;
-
-	do {
-		/* The manager may give the host something new to serve instead of ending it. */
-		if (!killed && get_host_work(stop) == HOST_HAS_PROVIDERS)
-			return CLI_SUCCESS;
-		wakeup = await_event(stop->link, stop->pidfd, POLLIN, deadline);
-	} while (wakeup == WAKEUP_EVENT);
-	return wakeup == WAKEUP_DESCRIPTOR ? CLI_SUCCESS : report_host(stop, "has not exited");
-}
-
-static int end_host(const struct stop *stop)
-{
-	uint64_t deadline = deadline_in(stop->grace_ms);
-	enum host_work work;
-
-	while ((work = get_host_work(stop)) == HOST_HAS_CALLS) {
-		if (deadline_has_passed(deadline))
-			return report_host(stop, "still has calls in flight, and is left running");
-		await_event(stop->link, -1, 0, deadline_in(CALL_CHECK_MS));
-	}
-	if (work == HOST_HAS_PROVIDERS) {
-		cli_print("%s has retired. Its host %s has other providers, and goes on.",
-			  stop->name, phrase_process(&stop->target.host).text);
-		return CLI_SUCCESS;
-	}
-	if (stop->pidfd == -ESRCH)
-		return CLI_SUCCESS;
-	if (!manager_ends_host(stop) &&
-	    syscall(SYS_pidfd_send_signal, stop->pidfd, SIGTERM, NULL, 0) && errno != ESRCH)
-		return report_host(stop, phrase_format("cannot be signalled: %m").text);
-	return await_exit(stop, deadline, false);
-}
-
 static int stop_gently(const struct stop *stop)
 {
 	int err;
@@ -188,7 +93,7 @@ static int stop_gently(const struct stop *stop)
 	err = drain(stop);
 	if (err == -EBUSY)
 		return report_holders(stop);
-	return err ? cli_provider_error(stop->name, err) : end_host(stop);
+	return err ? cli_provider_error(stop->name, err) : host_end(stop);
 }
 
 static int stop_by_force(const struct stop *stop)
@@ -198,7 +103,7 @@ static int stop_by_force(const struct stop *stop)
 	if (stop->timeout_ms && provider_runs(&stop->target) && stop->pidfd >= 0)
 		result = drain(stop);
 	if (!result)
-		return end_host(stop);
+		return host_end(stop);
 
 	if (result == -EBUSY)
 		result = request_stop(stop, PROVLINK_RETIRE_FORCE);
@@ -207,10 +112,7 @@ static int stop_by_force(const struct stop *stop)
 		result = provlink_stop(stop->link, stop->name, PROVLINK_RETIRE_FORCE, NULL);
 	if (result < 0 && !has_ended(result))
 		return cli_provider_error(stop->name, result);
-	if (stop->pidfd < 0)
-		return CLI_SUCCESS;
-	/* Ending a launch spares a host that serves something else. */
-	return await_exit(stop, deadline_in(stop->grace_ms), provider_runs(&stop->target));
+	return stop->pidfd < 0 ? CLI_SUCCESS : host_await_forced_exit(stop);
 }
 
 static bool find_target(struct stop *stop)
@@ -226,26 +128,6 @@ static bool find_target(struct stop *stop)
 	return provider;
 }
 
-/* Returns a pidfd or a negative errno. A second snapshot shows that the pid was not reused. */
-static int open_host(const struct stop *stop)
-{
-	int pidfd = syscall(SYS_pidfd_open, stop->target.host.pid, 0);
-	bool same = false;
-	struct view view;
-
-	if (pidfd < 0)
-		return -errno;
-	view_take(&view, stop->link);
-	for (size_t i = 0; i < view.count; i++)
-		same |= view.providers[i]->host.id == stop->target.host.id &&
-			!provider_has_ended(view.providers[i]);
-	view_free(&view);
-	if (same)
-		return pidfd;
-	close(pidfd);
-	return -ESRCH;
-}
-
 static int stop_main(int argc, char **argv)
 {
 	struct stop stop = { .grace_ms = DEFAULT_GRACE_MS };
@@ -258,6 +140,7 @@ static int stop_main(int argc, char **argv)
 		else if (id == OPTION_GRACE)
 			stop.grace_ms = cli_parse_duration("grace", optarg);
 		timeout_given |= id == OPTION_TIMEOUT;
+		stop.grace_given |= id == OPTION_GRACE;
 		stop.force |= id == OPTION_FORCE;
 	}
 	if (!timeout_given && !stop.force)
@@ -271,7 +154,7 @@ static int stop_main(int argc, char **argv)
 		cli_print("%s does not run.", stop.name);
 		return CLI_SUCCESS;
 	}
-	stop.pidfd = open_host(&stop);
+	stop.pidfd = host_open(&stop);
 	return stop.force ? stop_by_force(&stop) : stop_gently(&stop);
 }
 
@@ -283,7 +166,7 @@ const struct cli_command stop_command = {
 		   "leaves all as it was, and exits 1. A host with other providers goes on.",
 	.options = (const struct cli_option[]){
 		{ "timeout", OPTION_TIMEOUT, "SECONDS", "how long to drain: 5, or 0 with --force" },
-		{ "grace", OPTION_GRACE, "SECONDS", "how long the host then has to exit: 20" },
+		{ "grace", OPTION_GRACE, "SECONDS", "how long calls, then the host, may take: 20" },
 		{ "force", OPTION_FORCE, NULL, "kill the host, and so its stable clients" },
 		{}
 	},
