@@ -89,6 +89,7 @@ test_wrong_usage_of_a_wrapper_exits_125() {
 	refused 125 'unknown option' host db --exproted -- true
 	refused 125 '--stable AUTHORITY is missing' run -- true
 	refused 125 'PROGRAM is missing' run --stable db
+	refused 125 '--timeout needs --wait' run --stable db --timeout 1 -- true
 }
 
 test_an_argument_stays_text_in_an_error() {
@@ -164,6 +165,8 @@ test_completion_offers_subcommands_options_and_files() {
 	touch notes.provider
 	assert_equal "$(offers st)" 'status stop'
 	assert_equal "$(offers 'stop db --f')" --force
+	assert_equal "$(offers 'run --w')" --wait
+	assert_equal "$(offers 'delete --where-')" '--where-arg --where-bind'
 	assert_equal "$(offers 'status _')" '--json --dot --authorities --help'
 	assert_equal "$(offers 'wait db --timeout _')" ''
 	assert_equal "$(offers 'check no')" notes.provider

@@ -149,6 +149,27 @@ test_wait_sleeps_until_its_own_provider_is_published() {
 	assert provlink wait db --timeout 0
 }
 
+test_run_can_wait_for_providers_and_holds_none_stably_meanwhile() {
+	run provlink run --wait --timeout 0.1 --stable db -- touch ran
+	assert_status 125
+	assert_contains "$err" 'timed out waiting for db'
+	refute test -e ran
+
+	start_sleeper host first
+	start_blocked out run --wait --stable first --stable db -- sleep 1000
+	client=$pid
+	# Stopping would fail if the client held the provider stably.
+	assert provlink stop first --timeout 60
+	start_sleeper host db
+	db=$pid
+	assert is_named "$client" provlink
+	start_sleeper host first
+	wait_until is_named "$client" sleep
+	assert provlink run --wait --timeout 0 --stable db -- true
+	kill "$db"
+	assert_killed "$client"
+}
+
 test_watch_fails_for_an_unknown_provider() {
 	run provlink watch absent
 	assert_status 1

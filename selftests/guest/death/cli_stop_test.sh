@@ -90,6 +90,13 @@ test_a_host_that_ignores_the_signal_is_reported() {
 	assert_contains "$err" "(pid $pid) has not exited"
 }
 
+test_force_kills_a_host_that_drains_but_does_not_exit() {
+	spawn provlink host db -- sh -c 'trap "" TERM; exec sleep 1000'
+	wait_until is_named "$pid" sleep
+	assert provlink stop db --force --timeout 60 --grace 0.1
+	assert_killed "$pid"
+}
+
 test_calls_in_flight_finish_before_the_host_is_signalled() {
 	sqlite3 notes.db 'CREATE TABLE notes (body)'
 	spawn provlink-sqlite --authority db notes.db

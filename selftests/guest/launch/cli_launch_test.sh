@@ -40,6 +40,16 @@ test_run_launches_and_stop_ends_but_wait_does_neither() {
 	assert has_exited "$host"
 }
 
+test_a_waiting_run_launches_a_provider_that_is_declared_later() {
+	start_blocked out run --wait --stable late -- true
+	client=$pid
+	declare_sleeper late
+	start_manager
+	reap "$client"
+	assert_status 0
+	assert provlink stop late
+}
+
 test_stop_ends_a_launched_host_when_the_manager_is_gone() {
 	declare_sleeper orphan
 	start_manager

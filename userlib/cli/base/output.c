@@ -55,6 +55,16 @@ void cli_usage(const char *format, ...)
 	exit(exit_status(CLI_USAGE));
 }
 
+void cli_fatal(const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	print_error(false, format, args);
+	va_end(args);
+	exit(exit_status(CLI_FAILURE));
+}
+
 void cli_print(const char *format, ...)
 {
 	va_list args;
@@ -69,8 +79,7 @@ void cli_print(const char *format, ...)
 
 void cli_out_of_memory(void)
 {
-	cli_error("out of memory");
-	exit(exit_status(CLI_FAILURE));
+	cli_fatal("out of memory");
 }
 
 void *cli_check_alloc(void *pointer)

@@ -16,6 +16,10 @@ int cli_error(const char *format, ...);
 __attribute__((format(printf, 1, 2), noreturn))
 void cli_usage(const char *format, ...);
 
+/* Prints an error as cli_error() does, and exits with the subcommand's status for failure. */
+__attribute__((format(printf, 1, 2), noreturn))
+void cli_fatal(const char *format, ...);
+
 /* Prints a line on standard output. */
 __attribute__((format(printf, 1, 2)))
 void cli_print(const char *format, ...);

@@ -14,6 +14,9 @@
 #include "cli/report/await.h"
 #include "cli/report/view.h"
 
+/* A killed host gets this long to exit, however short the grace is. */
+#define KILLED_EXIT_MS		20000
+
 /* The pause between two looks at the calls in flight doubles within these bounds. */
 #define CALL_CHECK_MIN_MS	20
 #define CALL_CHECK_MAX_MS	500
@@ -110,8 +113,10 @@ static bool await_exit(const struct stop *stop, uint64_t deadline, bool killed)
 
 int host_await_forced_exit(const struct stop *stop)
 {
+	uint64_t deadline = deadline_in(MAX(stop->grace_ms, KILLED_EXIT_MS));
+
 	/* Ending a launch spares a host that serves something else. */
-	if (await_exit(stop, deadline_in(stop->grace_ms), provider_runs(&stop->target)))
+	if (await_exit(stop, deadline, provider_runs(&stop->target)))
 		return CLI_SUCCESS;
 	return report_host(stop, "has not exited");
 }
@@ -122,8 +127,7 @@ static int end_after_grace(const struct stop *stop)
 	if (stop->force)
 		return signal_host(stop, SIGKILL) ?: host_await_forced_exit(stop);
 	if (get_host_work(stop) == HOST_HAS_CALLS)
-		return report_host(stop,
-				   "still has calls in flight or open streams, and is left running");
+		return report_host(stop, "still has calls in flight, and is left running");
 	return report_host(stop, "has not exited");
 }
 

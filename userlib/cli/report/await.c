@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <limits.h>
 #include <poll.h>
-#include <stdlib.h>
 
 #include "cli/base/link.h"
 #include "cli/base/output.h"
@@ -31,16 +30,23 @@ uint64_t deadline_in(uint32_t ms)
 	return monotonic_ms() + ms;
 }
 
+uint64_t deadline_left_ms(uint64_t deadline)
+{
+	uint64_t now = monotonic_ms();
+
+	return deadline > now ? deadline - now : 0;
+}
+
 bool deadline_has_passed(uint64_t deadline)
 {
-	return monotonic_ms() >= deadline;
+	return !deadline_left_ms(deadline);
 }
 
 enum wakeup await_event(struct provlink *link, int fd, short events, uint64_t deadline)
 {
 	struct pollfd fds[] = { { .fd = provlink_fd(link), .events = POLLIN },
 				{ .fd = fd, .events = events } };
-	uint64_t now = monotonic_ms(), left = deadline > now ? deadline - now : 0;
+	uint64_t left = deadline_left_ms(deadline);
 	int timeout = left < INT_MAX ? (int)left : INT_MAX;
 	int err = 0;
 
@@ -49,7 +55,7 @@ enum wakeup await_event(struct provlink *link, int fd, short events, uint64_t de
 	else if (fds[0].revents)
 		err = provlink_dispatch(link);
 	if (err)
-		exit(cli_error("cannot wait for the driver: %s", provlink_strerror(err)));
+		cli_fatal("cannot wait for the driver: %s", provlink_strerror(err));
 
 	if (fds[1].revents)
 		return WAKEUP_DESCRIPTOR;

@@ -19,6 +19,9 @@ struct provlink *open_monitor(void);
 /* Returns the deadline that is @ms from now. */
 uint64_t deadline_in(uint32_t ms);
 
+/* Returns the milliseconds until @deadline, or 0 if it has passed. */
+uint64_t deadline_left_ms(uint64_t deadline);
+
 /* Returns whether the time has reached @deadline. */
 bool deadline_has_passed(uint64_t deadline);
 

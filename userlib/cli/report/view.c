@@ -97,7 +97,7 @@ void view_take(struct view *view, struct provlink *link)
 	*view = (struct view){};
 	err = provlink_snapshot_take(link, 0, &view->snapshot);
 	if (err)
-		exit(cli_error("cannot read the driver's state: %s", provlink_strerror(err)));
+		cli_fatal("cannot read the driver's state: %s", provlink_strerror(err));
 
 	while ((provider = provlink_snapshot_next_provider(view->snapshot, NULL, provider)))
 		count++;

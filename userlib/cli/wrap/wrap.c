@@ -12,10 +12,12 @@
 #include "cli/base/link.h"
 #include "cli/base/options.h"
 #include "cli/base/output.h"
+#include "cli/report/await.h"
 #include "cli/wrap/commands.h"
+#include "cli/wrap/hold.h"
 #include "cli/wrap/program.h"
 
-enum { OPTION_EXPORTED = 1, OPTION_STABLE, OPTION_PERSISTENT };
+enum { OPTION_EXPORTED = 1, OPTION_STABLE, OPTION_PERSISTENT, OPTION_WAIT, OPTION_TIMEOUT };
 
 /* Checks @program, and opens a handle that lasts through exec. Returns an exit status. */
 static int prepare_exec(const char *program, struct provlink **link)
@@ -74,18 +76,6 @@ static int host_main(int argc, char **argv)
 	return status;
 }
 
-static int hold_stably(struct provlink *link, const char *name)
-{
-	struct provlink_failure failure = {};
-	const struct provlink_acquire_options options = { .failure = &failure };
-	struct provlink_connection *connection;
-	int err = provlink_acquire_with(link, name, PROVLINK_STABLE, &options, &connection);
-
-	if (err)
-		cli_launch_error(name, err, &failure);
-	return err ? CLI_OWN_FAILURE : CLI_SUCCESS;
-}
-
 static int make_persistent(struct provlink *link)
 {
 	int err = provlink_set_persistent(link, true);
@@ -98,27 +88,32 @@ static int make_persistent(struct provlink *link)
 
 static int run_main(int argc, char **argv)
 {
-	const char **names = cli_check_alloc(calloc(argc, sizeof(*names)));
+	struct hold_request request = {
+		.names = cli_check_alloc(calloc(argc, sizeof(*request.names))),
+		.deadline = NO_DEADLINE,
+	};
 	bool persistent = false;
 	struct provlink *link;
-	size_t count = 0;
 	int id, status;
 
 	while ((id = cli_next_option(argc, argv))) {
 		if (id == OPTION_STABLE)
-			names[count++] = optarg;
-		else
-			persistent = true;
+			request.names[request.count++] = optarg;
+		else if (id == OPTION_TIMEOUT)
+			request.deadline = deadline_in(cli_parse_duration("timeout", optarg));
+		request.wait |= id == OPTION_WAIT;
+		persistent |= id == OPTION_PERSISTENT;
 	}
-	if (!count && !persistent)
+	if (!request.count && !persistent)
 		cli_usage("--stable AUTHORITY is missing");
+	if (request.deadline != NO_DEADLINE && !request.wait)
+		cli_usage("--timeout needs --wait");
 
 	status = prepare_exec(argv[optind], &link);
 	if (!status && persistent)
 		status = make_persistent(link);
-	for (size_t i = 0; !status && i < count; i++)
-		status = hold_stably(link, names[i]);
-	free(names);
+	status = status ?: hold_providers(link, &request);
+	free(request.names);
 	return status ?: program_exec(argv + optind);
 }
 
@@ -141,13 +136,15 @@ const struct cli_command host_command = {
 
 const struct cli_command run_command = {
 	.name = "run",
-	.synopsis = "--stable AUTHORITY... [--persistent] -- PROGRAM [ARGUMENT...]",
+	.synopsis = "--stable AUTHORITY... [OPTION...] -- PROGRAM [ARGUMENT...]",
 	.summary = "hold providers stably, then become a program",
 	.details = "The program is killed when one of the providers dies. A declared provider\n"
 		   "that does not run is launched first.\n" EXIT_STATUS_HELP,
 	.options = (const struct cli_option[]){
 		{ "stable", OPTION_STABLE, "AUTHORITY", "depend on it; may be repeated" },
 		{ "persistent", OPTION_PERSISTENT, NULL, "be spared by the cascade; takes root" },
+		{ "wait", OPTION_WAIT, NULL, "wait for a provider that is not known yet" },
+		{ "timeout", OPTION_TIMEOUT, "SECONDS", "with --wait, fail after this long" },
 		{}
 	},
 	.wraps = true,
