@@ -2,6 +2,7 @@
 #ifndef PROVLINK_CONTENT_H
 #define PROVLINK_CONTENT_H
 
+#include <provlink/stream.h>
 #include <provlink/uri.h>
 #include <provlink/value.h>
 
@@ -57,6 +58,15 @@ void provlink_context_caller(const struct provlink_context *context, pid_t *pid,
 const struct provlink_values *provlink_context_extras(const struct provlink_context *context);
 
 /**
+ * provlink_context_ignore_row() - Say that an insert succeeds without adding a row
+ * @context: the call being served, inside the ``insert`` operation.
+ *
+ * The insert then counts 0 rows in a batch or a bulk insert. A later step that
+ * asks for the row's id fails with -EINVAL.
+ */
+void provlink_context_ignore_row(struct provlink_context *context);
+
+/**
  * provlink_context_access() - Ask what the caller may do elsewhere
  * @context: the call being served.
  * @uri: a URI of this provider, in any spelling; or NULL for all its URIs.
@@ -76,7 +86,8 @@ unsigned int provlink_context_access(struct provlink_context *context,
  * @change: a mask of &enum provlink_change.
  *
  * The notice goes out before the reply. In a transaction it waits for the
- * ``batch`` operation to succeed.
+ * ``batch`` operation to succeed. It names the caller as the process that made
+ * the change.
  *
  * Return: 0, or -EINVAL, -ENOMEM.
  */
@@ -166,6 +177,18 @@ int provlink_rows_set_source(struct provlink_rows *rows, provlink_fill_fn *fill,
  * Return: 0, or -EINVAL, -ENOMEM, -ESTALE.
  */
 int provlink_notify_uri(struct provlink_provider *provider, const char *uri, unsigned int change);
+
+/**
+ * provlink_notify_uri_by() - Tell observers of a change now, and who made it
+ * @provider: a provider that this process runs.
+ * @uri: what changed, in any spelling.
+ * @change: a mask of &enum provlink_change.
+ * @pid: as for provlink_notify_path_by().
+ *
+ * Return: as provlink_notify_uri().
+ */
+int provlink_notify_uri_by(struct provlink_provider *provider, const char *uri,
+			   unsigned int change, pid_t pid);
 
 /**
  * provlink_grant_uri() - Give a user access to a URI

@@ -106,6 +106,27 @@ struct provlink_driver_info {
 int provlink_get_driver_info(struct provlink *link, struct provlink_driver_info *info);
 
 /**
+ * enum provlink_support - Features that an older module lacks
+ * @PROVLINK_SUPPORT_CHANGER_PID: a notice names the process that made the change.
+ * @PROVLINK_SUPPORT_IS_OBSERVED: provlink_is_observed() works.
+ * @PROVLINK_SUPPORT_TRANSFERS: a stream that is being transferred counts as use.
+ */
+enum provlink_support {
+	PROVLINK_SUPPORT_CHANGER_PID,
+	PROVLINK_SUPPORT_IS_OBSERVED,
+	PROVLINK_SUPPORT_TRANSFERS,
+};
+
+/**
+ * provlink_check_support() - Ask whether the loaded module has a feature
+ * @link: the handle.
+ * @what: the feature.
+ *
+ * Return: 0, or -EOPNOTSUPP. Then provlink_error_message() names the feature.
+ */
+int provlink_check_support(struct provlink *link, enum provlink_support what);
+
+/**
  * provlink_version() - The library's version
  *
  * Return: a static string such as "1.0.0".

@@ -16,6 +16,8 @@ PROVLINK_BEGIN_DECLS
  * @connection: for an event about a connection, that connection; else NULL.
  * @host: the host, and how it ended.
  * @failure: for a wait that failed, why.
+ * @changer_pid: for a change, the process that made it. It is 0 if the provider
+ *	does not know, or if the observer cannot see that process.
  *
  * Only the library makes these, and it may add members at the end.
  */
@@ -28,6 +30,7 @@ struct provlink_event {
 	struct provlink_connection *connection;
 	struct provlink_task host;
 	struct provlink_failure failure;
+	pid_t changer_pid;
 };
 
 struct provlink_listener;

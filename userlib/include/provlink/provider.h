@@ -147,6 +147,30 @@ int provlink_revoke_path(struct provlink_provider *provider, const char *path, u
  */
 int provlink_notify_path(struct provlink_provider *provider, const char *path, uint32_t change);
 
+/**
+ * provlink_notify_path_by() - Tell observers of a change, and who made it
+ * @provider: the provider.
+ * @path: what changed.
+ * @change: a mask of &enum provlink_change.
+ * @pid: the process that made the change, or 0 if it is not known. A module that
+ *	lacks PROVLINK_SUPPORT_CHANGER_PID sends the notice without it.
+ *
+ * Return: as provlink_notify_path().
+ */
+int provlink_notify_path_by(struct provlink_provider *provider, const char *path, uint32_t change,
+			    pid_t pid);
+
+/**
+ * provlink_is_observed() - Ask whether anyone observes a provider
+ * @provider: the provider.
+ *
+ * This costs one system call.
+ *
+ * Return: 1 if it has an observer, 0 if it has none, or -ESHUTDOWN, -EOPNOTSUPP
+ * (the module lacks PROVLINK_SUPPORT_IS_OBSERVED).
+ */
+int provlink_is_observed(struct provlink_provider *provider);
+
 PROVLINK_END_DECLS
 
 #endif /* PROVLINK_PROVIDER_H */

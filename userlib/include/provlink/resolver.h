@@ -7,12 +7,12 @@
 #include <provlink/content.h>
 #include <provlink/cursor.h>
 #include <provlink/event.h>
+#include <provlink/file.h>
 #include <provlink/uri.h>
 #include <provlink/value.h>
 
 PROVLINK_BEGIN_DECLS
 
-struct provlink_file;
 struct provlink_resolver;
 
 /**
@@ -42,7 +42,8 @@ bool provlink_error_from_provider(void);
  * @kind: with PROVLINK_STABLE each verb holds the references that it does on
  *	Android, so the host's death can kill the caller. PROVLINK_UNSTABLE is
  *	unstable throughout: a death is an error, and nothing is tried again.
- *	PROVLINK_EXTERNAL is the same for tools, but tries a query once more.
+ *	PROVLINK_EXTERNAL is the same for tools, but tries a query or the opening
+ *	of a file once more.
  * @resolver: where to leave it. Threads can share it once it is set up.
  *
  * Return: 0, or -EINVAL, -ENOMEM.
@@ -169,6 +170,36 @@ int provlink_delete(const struct provlink_resolver *resolver, const char *uri,
 		    const struct provlink_params *params, uint64_t *count);
 
 /**
+ * provlink_update_exactly() - Change a given number of rows, or none
+ * @resolver: the resolver.
+ * @uri: where.
+ * @values: the new values, by column.
+ * @params: the selection, or NULL.
+ * @expected: how many rows are to be changed.
+ *
+ * The provider counts the rows inside the transaction of its ``batch`` operation.
+ *
+ * Return: as provlink_query(); -EDOM if the count would be another; or -EOPNOTSUPP
+ * if the provider has no transactions, or its host's library is too old to promise
+ * one. After these two errors nothing has changed.
+ */
+int provlink_update_exactly(const struct provlink_resolver *resolver, const char *uri,
+			    const struct provlink_values *values,
+			    const struct provlink_params *params, uint64_t expected);
+
+/**
+ * provlink_delete_exactly() - Delete a given number of rows, or none
+ * @resolver: the resolver.
+ * @uri: where.
+ * @params: the selection, or NULL.
+ * @expected: how many rows are to be deleted.
+ *
+ * Return: as provlink_update_exactly().
+ */
+int provlink_delete_exactly(const struct provlink_resolver *resolver, const char *uri,
+			    const struct provlink_params *params, uint64_t expected);
+
+/**
  * provlink_apply_batch() - Apply a batch in one call
  * @resolver: the resolver.
  * @batch: the batch, which is given the results.
@@ -215,22 +246,6 @@ int provlink_get_type(const struct provlink_resolver *resolver, const char *uri,
  */
 int provlink_open_file(const struct provlink_resolver *resolver, const char *uri, int flags,
 		       struct provlink_file **file);
-
-/**
- * provlink_file_fd() - Get a file's descriptor
- * @file: the file.
- *
- * Return: a close-on-exec descriptor that belongs to @file.
- */
-int provlink_file_fd(const struct provlink_file *file);
-
-/**
- * provlink_file_close() - Close a file, and give up its reference
- * @file: the file, or NULL. It is gone whatever is returned.
- *
- * Return: 0, or the error of close().
- */
-int provlink_file_close(struct provlink_file *file);
 
 /**
  * provlink_observe_uri() - Ask for change notices

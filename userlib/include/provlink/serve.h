@@ -17,6 +17,9 @@ PROVLINK_BEGIN_DECLS
 
 #define PROVLINK_POOL_MAX	15
 
+/* A thread that a pool adds has at least this much stack, whatever RLIMIT_STACK is. */
+#define PROVLINK_POOL_STACK_SIZE	(8 << 20)
+
 /**
  * provlink_serve() - Serve calls until provlink_quit()
  * @link: the handle.

@@ -6,9 +6,9 @@
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 #include "lib/base/device.h"
+#include "lib/base/fd.h"
 
 #define USER_NAME_MAX	255
 
@@ -65,20 +65,9 @@ int name_of(const char *string, struct provlink_name *name)
 
 int device_open(void)
 {
-	int fd = open(PROVLINK_DEVICE, O_RDWR | O_CLOEXEC);
-	int low = fd;
+	int fd = fd_adopt(open(PROVLINK_DEVICE, O_RDWR | O_CLOEXEC));
 
-	if (fd < 0)
-		return errno == ENOENT || errno == ENXIO ? -ENODEV : -errno;
-	if (fd > STDERR_FILENO)
-		return fd;
-
-	/* A program that sets up a missing standard stream would close the handle. */
-	fd = fcntl(low, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
-	if (fd < 0)
-		fd = -errno;
-	close(low);
-	return fd;
+	return fd == -ENOENT || fd == -ENXIO ? -ENODEV : fd;
 }
 
 int device_ioctl(int fd, unsigned int command, void *argument)

@@ -17,6 +17,16 @@ struct event_room {
 	};
 };
 
+/* An older module writes a shorter entry, whose text begins where this member would be. */
+static pid_t changer_of(const struct provlink_event_entry *entry)
+{
+	size_t fixed_size = entry->text_at ?: entry->head.size;
+
+	if (fixed_size <= offsetof(struct provlink_event_entry, changer_pid))
+		return 0;
+	return entry->changer_pid;
+}
+
 int event_read(int fd, enum provlink_queue queue, struct provlink_event **event)
 {
 	struct event_room *room = malloc(sizeof(*room));
@@ -41,6 +51,7 @@ int event_read(int fd, enum provlink_queue queue, struct provlink_event **event)
 		.text = provlink_entry_text(&room->entry.head, room->entry.text_at),
 		.host = room->entry.host,
 		.failure = room->entry.failure,
+		.changer_pid = changer_of(&room->entry),
 	};
 	*event = &room->event;
 	return 0;

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: MIT
 #include <provlink/event.h>
 
+#include "common/array.h"
 #include "lib/base/device.h"
+#include "lib/base/error.h"
 #include "lib/base/handle.h"
 
 /* Stands in if the page cannot be mapped, so that every function has a lock to take. */
@@ -64,6 +66,30 @@ int provlink_get_driver_info(struct provlink *link, struct provlink_driver_info 
 		.features = io.features,
 	};
 	return 0;
+}
+
+int provlink_check_support(struct provlink *link, enum provlink_support what)
+{
+	static const struct {
+		uint32_t abi;
+		const char *ability;
+	} features[] = {
+		[PROVLINK_SUPPORT_CHANGER_PID] = { 2, "name the process that made a change" },
+		[PROVLINK_SUPPORT_IS_OBSERVED] = { 2, "say whether a provider is observed" },
+		[PROVLINK_SUPPORT_TRANSFERS] = { 2, "count a stream's transfer as use" },
+	};
+	struct provlink_driver_info info;
+	int ret;
+
+	if ((unsigned int)what >= ARRAY_SIZE(features))
+		return fail(-EOPNOTSUPP, "this library does not know feature %d", what);
+	ret = provlink_get_driver_info(link, &info);
+	if (ret)
+		return describe(ret, NULL, NULL);
+	if (info.abi >= features[what].abi)
+		return 0;
+	return fail(-EOPNOTSUPP, "the loaded provlink module is too old to %s; load a newer one",
+		    features[what].ability);
 }
 
 const char *provlink_version(void)

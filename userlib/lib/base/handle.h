@@ -50,6 +50,7 @@ struct pool {
 	_Atomic enum pool_mode mode;
 	atomic_bool quit;		/* ends a foreground pool, or the next one */
 	atomic_bool stop;		/* ends this pool */
+	atomic_uint endings;		/* how often the program has asked a pool to end */
 	atomic_uint idle;
 	atomic_uint room;		/* for more threads */
 	unsigned int nr_threads;

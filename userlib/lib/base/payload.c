@@ -16,34 +16,13 @@
 #define MFD_NOEXEC_SEAL	0x0008U
 #endif
 
-void fds_close(const int *fds, uint32_t count)
-{
-	for (uint32_t i = 0; i < count; i++)
-		if (fds[i] >= 0)
-			close(fds[i]);
-}
-
-int fds_duplicate(int *to, const int *from, uint32_t count)
-{
-	for (uint32_t i = 0; i < count; i++) {
-		to[i] = fcntl(from[i], F_DUPFD_CLOEXEC, 0);
-		if (to[i] < 0) {
-			int error = errno;
-
-			fds_close(to, i);
-			return -error;
-		}
-	}
-	return 0;
-}
-
 static int fill_and_seal(int fd, const char *bytes, size_t length)
 {
 	while (length) {
-		ssize_t written = write(fd, bytes, length);
+		ssize_t written = fd_write_quietly(fd, bytes, length);
 
-		if (written < 0 && errno != EINTR)
-			return -errno;
+		if (written < 0 && written != -EINTR)
+			return (int)written;
 		if (written > 0) {
 			bytes += written;
 			length -= written;
@@ -61,8 +40,9 @@ int message_seal(const struct provlink_message *message)
 	/* Kernels before 6.3 lack the flag, and later ones can insist on it. */
 	if (fd < 0 && errno == EINVAL)
 		fd = memfd_create("provlink", flags);
+	fd = fd_adopt(fd);
 	if (fd < 0)
-		return -errno;
+		return fd;
 	ret = fill_and_seal(fd, message->data, message->length);
 	if (!ret)
 		return fd;
@@ -136,6 +116,8 @@ static void own_nothing(struct received *received)
 int received_open(struct received *received, const struct provlink_payload *payload,
 		  uint64_t allowed, int fd, uint64_t call, uint32_t fetch)
 {
+	int ret = payload->nr_fds ? fds_adopt(received->fds, payload->nr_fds) : 0;
+
 	own_nothing(received);
 	received->nr_fds = payload->nr_fds;
 	received->message = (struct provlink_message){
@@ -145,12 +127,10 @@ int received_open(struct received *received, const struct provlink_payload *payl
 		.nr_fds = payload->nr_fds,
 		.tag = payload->tag,
 	};
-	if (payload_needs_fetch(payload)) {
-		int ret = fetch_bytes(received, fd, call, fetch);
-
-		if (ret)
-			return ret;
-	}
+	if (payload_needs_fetch(payload))
+		ret = fetch_bytes(received, fd, call, fetch) ?: ret;
+	if (ret)
+		return ret;
 	if (payload->tag & ~(UINT32_MAX | TAG_SEALED | allowed))
 		return -EBADMSG;
 	if (payload->tag & TAG_SEALED)

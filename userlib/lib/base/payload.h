@@ -14,6 +14,7 @@
 #include <provlink/call.h>
 
 #include "lib/base/device.h"
+#include "lib/base/fd.h"
 
 #define ERRNO_MAX	4095
 #define TAG_ERROR_SHIFT	32
@@ -92,11 +93,5 @@ static inline bool received_owns_any(const struct received *received)
 {
 	return received->nr_fds || received->heap || received->mapping;
 }
-
-/* All or none. */
-int fds_duplicate(int *to, const int *from, uint32_t count);
-
-/* Skips those that are -1. */
-void fds_close(const int *fds, uint32_t count);
 
 #endif /* PROVLINK_LIB_BASE_PAYLOAD_H */

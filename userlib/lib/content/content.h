@@ -20,7 +20,8 @@ struct provlink_context {
 	const struct provlink_provider_ops *ops;
 	void *data;
 	void *call_data;
-	const struct provlink_params *insert_params;	/* while an insert runs */
+	struct step *insert;		/* the step of the insert operation that runs, or NULL */
+	struct opening *opening;	/* while the open_file operation runs */
 	struct notice *notices;
 	size_t nr_notices, notices_capacity;
 	struct message message;
@@ -31,7 +32,7 @@ struct answer {
 	struct wire_writer writer;
 	struct verb_reply reply;
 	char *text;		/* what the reply's text points to, if it is to be freed */
-	int fd;
+	int fds[STREAM_FDS];	/* those of an opened file; the others are -1 */
 	struct provlink_provider *provider;
 	uint64_t client;
 };
@@ -61,5 +62,10 @@ int content_query(struct provlink_context *context, struct verb_request *request
 int content_fetch(struct provlink_context *context, struct verb_request *request,
 		  struct answer *answer);
 void content_close_cursor(struct provlink_provider *provider, uint64_t client, uint64_t id);
+
+/* content_stream.c */
+
+int content_open_file(struct provlink_context *context, struct verb_request *request,
+		      struct answer *answer);
 
 #endif /* PROVLINK_LIB_CONTENT_CONTENT_H */

@@ -104,9 +104,9 @@ int content_run_step(struct provlink_context *context, struct step *step)
 	switch (step->kind) {
 	case PROVLINK_STEP_INSERT:
 		step->count = 1;
-		context->insert_params = &step->params;
+		context->insert = step;
 		err = ops->insert(data, context, step->uri, &step->values, &step->created);
-		context->insert_params = NULL;
+		context->insert = NULL;
 		break;
 	case PROVLINK_STEP_UPDATE:
 		err = ops->update(data, context, step->uri, &step->values, &step->params,
@@ -129,6 +129,8 @@ static int resolve_references(const struct provlink_batch *batch, struct step *s
 		struct provlink_value value = { .type = PROVLINK_INTEGER, .integer = from->count };
 		struct provlink_values *to;
 
+		if (from->kind == PROVLINK_STEP_INSERT && !from->count)
+			return fail(-EINVAL, "step %u inserted no row", reference->step);
 		if (from->kind == PROVLINK_STEP_INSERT &&
 		    (!from->created || provlink_uri_id(from->created, &value.integer)))
 			return fail(-EINVAL, "step %u gave its row no id", reference->step);
@@ -167,6 +169,9 @@ int provlink_batch_run(struct provlink_batch *batch, struct provlink_context *co
 	for (size_t i = 0; i < batch->nr_steps; i++) {
 		int err = apply_next(context, batch);
 
+		if (err && batch->is_single_verb)
+			return provlink_context_fail(context, err, "%s",
+						     context_explain(context, err));
 		if (err)
 			return provlink_context_fail(context, err, "step %zu: %s", i,
 						     context_explain(context, err));

@@ -54,7 +54,13 @@ void provlink_context_caller(const struct provlink_context *context, pid_t *pid,
 
 const struct provlink_values *provlink_context_extras(const struct provlink_context *context)
 {
-	return provlink_params_extras(context->insert_params);
+	return provlink_params_extras(context->insert ? &context->insert->params : NULL);
+}
+
+void provlink_context_ignore_row(struct provlink_context *context)
+{
+	if (context->insert)
+		context->insert->count = 0;
 }
 
 void provlink_context_set_data(struct provlink_context *context, void *data)
@@ -153,12 +159,15 @@ int provlink_context_notify(struct provlink_context *context, const struct provl
 
 void context_settle_notices(struct provlink_context *context, bool send)
 {
+	pid_t caller = provlink_request_caller(context->request)->pid;
+
 	for (size_t i = 0; i < context->nr_notices; i++) {
 		const struct notice *notice = &context->notices[i];
 
 		/* The change is made: a lost notice must not make the caller repeat it. */
 		if (send)
-			provlink_notify_path(context->provider, notice->path, notice->change);
+			provlink_notify_path_by(context->provider, notice->path, notice->change,
+						caller);
 		free(notice->path);
 	}
 	free(context->notices);
@@ -188,15 +197,22 @@ static int parse_own(struct provlink_provider *provider, const char *text,
 	return 0;
 }
 
-int provlink_notify_uri(struct provlink_provider *provider, const char *uri, unsigned int change)
+int provlink_notify_uri_by(struct provlink_provider *provider, const char *uri,
+			   unsigned int change, pid_t pid)
 {
 	struct provlink_uri *own = NULL;
 	int err = parse_own(provider, uri, &own);
 
 	if (!err)
-		err = describe(provlink_notify_path(provider, own->path, change), own->name, NULL);
+		err = describe(provlink_notify_path_by(provider, own->path, change, pid),
+			       own->name, NULL);
 	provlink_uri_free(own);
 	return err;
+}
+
+int provlink_notify_uri(struct provlink_provider *provider, const char *uri, unsigned int change)
+{
+	return provlink_notify_uri_by(provider, uri, change, 0);
 }
 
 int provlink_grant_uri(struct provlink_provider *provider, const char *uri, unsigned int flags,

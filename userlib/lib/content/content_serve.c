@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: MIT
 /* Serving a verb: decode it, check every URI in it, run the operation, and reply. */
-#include <fcntl.h>
 #include <stdlib.h>
-#include <unistd.h>
 
+#include "lib/base/fd.h"
 #include "lib/base/protocol.h"
 #include "lib/content/content.h"
 #include "lib/data/uri.h"
@@ -46,7 +45,8 @@ static int serve_bulk_insert(struct provlink_context *context, struct verb_reque
 
 	if (!context->ops->bulk_insert) {
 		err = content_apply(context, batch);
-		answer->reply.count = batch->applied;
+		for (size_t i = 0; i < batch->applied; i++)
+			answer->reply.count += batch->steps[i].count;
 		return err;
 	}
 	rows = calloc(batch->nr_steps, sizeof(*rows));
@@ -72,6 +72,24 @@ static int serve_batch(struct provlink_context *context, struct verb_request *re
 	return err;
 }
 
+/* Without a transaction, a wrong count would be known only after the change was made. */
+static int serve_exact_change(struct provlink_context *context, struct verb_request *request,
+			      struct answer *answer)
+{
+	int err = content_check_step(context, request->batch.steps->kind);
+
+	if (err)
+		return err;
+	if (!context->ops->batch)
+		return fail(-EOPNOTSUPP,
+			    "an expected count is not supported by provider %s, which has no transactions",
+			    provider_authority(context->provider));
+	request->batch.is_single_verb = true;
+	err = content_apply(context, &request->batch);
+	answer->reply.count = request->batch.steps->count;
+	return err;
+}
+
 static int serve_call(struct provlink_context *context, struct verb_request *request,
 		      struct answer *answer)
 {
@@ -79,26 +97,6 @@ static int serve_call(struct provlink_context *context, struct verb_request *req
 		return context_unsupported(context, "call");
 	return context->ops->call(context->data, context, request->method, request->arg,
 				  &request->batch.steps->values, &answer->reply.values);
-}
-
-static int serve_open_file(struct provlink_context *context, struct verb_request *request,
-			   struct answer *answer)
-{
-	unsigned int mode = request->mode;
-	int flags = O_RDONLY;
-	int err;
-
-	if (!context->ops->open_file)
-		return context_unsupported(context, "opening a file");
-	if (mode & VERB_MODE_WRITE)
-		flags = mode & VERB_MODE_READ ? O_RDWR : O_WRONLY;
-	flags |= mode & VERB_MODE_TRUNCATE ? O_TRUNC : 0;
-	flags |= mode & VERB_MODE_APPEND ? O_APPEND : 0;
-	err = context->ops->open_file(context->data, context, request->batch.steps->uri, flags,
-				      &answer->fd);
-	if (err >= 0 && answer->fd < 0)
-		return fail(-EIO, "the provider opened no file");
-	return err;
 }
 
 static int serve_get_type(struct provlink_context *context, struct verb_request *request,
@@ -131,9 +129,10 @@ static verb_fn *const verbs[VERB_END] = {
 	[VERB_DELETE] = serve_change,
 	[VERB_BATCH] = serve_batch,
 	[VERB_CALL] = serve_call,
-	[VERB_OPEN_FILE] = serve_open_file,
+	[VERB_OPEN_FILE] = content_open_file,
 	[VERB_GET_TYPE] = serve_get_type,
 	[VERB_SPELL] = serve_spell,
+	[VERB_EXACT_CHANGE] = serve_exact_change,
 };
 
 /*
@@ -180,9 +179,15 @@ static int admit(struct provlink_context *context, struct verb_request *request)
 
 static void close_file(struct answer *answer)
 {
-	if (answer->fd >= 0)
-		close(answer->fd);
-	answer->fd = -1;
+	for (int i = 0; i < STREAM_FDS; i++)
+		fd_close(&answer->fds[i]);
+}
+
+static uint32_t count_fds(const struct answer *answer)
+{
+	if (answer->fds[STREAM_FD_DATA] < 0)
+		return 0;
+	return answer->fds[STREAM_FD_VERDICT] < 0 ? 1 : STREAM_FDS;
 }
 
 /* A cursor that its client never hears of would be kept for as long as the connection. */
@@ -255,7 +260,7 @@ int content_serve(struct provlink_request *request, const struct provlink_messag
 	if (!answer)
 		return -ENOMEM;
 	*answer = (struct answer){
-		.fd = -1,
+		.fds = { -1, -1, -1 },
 		.provider = provider,
 		.client = provlink_request_caller(request)->client,
 	};
@@ -269,8 +274,8 @@ int content_serve(struct provlink_request *request, const struct provlink_messag
 	reply = (struct provlink_message){
 		.data = answer->writer.data,
 		.length = answer->writer.length,
-		.fds = &answer->fd,
-		.nr_fds = answer->fd >= 0,
+		.fds = answer->fds,
+		.nr_fds = count_fds(answer),
 	};
 	if (reply.length > COPIED_REPLY_MAX || reply.nr_fds || answer->reply.cursor)
 		return provlink_reply_borrowed(request, &reply, free_answer, answer);

@@ -113,6 +113,20 @@ static bool has_ended(int error)
 	return error == -EOWNERDEAD || error == -ESHUTDOWN;
 }
 
+int reply_error(const struct verb_reply *reply)
+{
+	int err = reply->error;
+
+	if (!err)
+		return 0;
+	/* These errors would say that the caller's own connection has ended. */
+	if (has_ended(err) || err == -ESTALE)
+		err = -EREMOTEIO;
+	message_set(err, "%s", reply->text ?: strerror(-reply->error));
+	message_of_thread()->from_provider = true;
+	return err;
+}
+
 static int exchange(const struct route *route, const struct wire_writer *bytes,
 		    struct received *received)
 {
@@ -121,7 +135,6 @@ static int exchange(const struct route *route, const struct wire_writer *bytes,
 		.timeout_ns = route->timeout_ns,
 		.cancellation = route->cancellation,
 	};
-	struct verb_reply *reply = &received->reply;
 	struct provlink_message *message;
 	int err = transact_content(route->reference.connection, &request, &options, &message);
 
@@ -131,18 +144,12 @@ static int exchange(const struct route *route, const struct wire_writer *bytes,
 	if (err)
 		return describe(err, route->name, NULL);
 	received->message = message;
-	err = verb_get_reply(reply, message->data, message->length);
+	err = verb_get_reply(&received->reply, message->data, message->length);
 	if (err) {
 		received_clear(received);
 		return fail(err, "provider %s: %s", route->name, provlink_error_message());
 	}
-	if (!reply->error)
-		return 0;
-	/* These would speak of the caller's own connection. */
-	err = has_ended(reply->error) || reply->error == -ESTALE ? -EREMOTEIO : reply->error;
-	message_set(err, "%s", reply->text ?: strerror(-reply->error));
-	message_of_thread()->from_provider = true;
-	return err;
+	return reply_error(&received->reply);
 }
 
 int route_call(const struct route *route, const struct verb_request *request,
@@ -318,7 +325,7 @@ static bool is_tried_again(const struct provlink_resolver *resolver, enum verb v
 {
 	if (resolver->bound || resolver->kind == PROVLINK_UNSTABLE)
 		return false;
-	return verb == VERB_QUERY || (verb == VERB_OPEN_FILE && resolver->kind == PROVLINK_STABLE);
+	return verb == VERB_QUERY || verb == VERB_OPEN_FILE;
 }
 
 int resolver_run(const struct provlink_resolver *resolver, const struct verb_request *request,

@@ -38,6 +38,9 @@ struct route {
 void reference_release(struct reference *reference);
 void received_clear(struct received *received);
 
+/* Returns the provider's error in @reply, or 0, and makes its message the thread's. */
+int reply_error(const struct verb_reply *reply);
+
 /*
  * These return the provider's error as well. @received is to be cleared whatever
  * they return, and has a message only if the provider answered.

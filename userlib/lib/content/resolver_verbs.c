@@ -2,16 +2,14 @@
 /* The verbs: each makes a request of its arguments, and its results of the reply. */
 #include <fcntl.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "lib/base/error.h"
+#include "lib/content/file.h"
 #include "lib/content/resolver.h"
 #include "lib/data/uri.h"
 
-struct provlink_file {
-	struct reference reference;
-	int fd;
-};
+/* A host on library 1.0 answers VERB_EXACT_CHANGE with these words. */
+#define EXACT_CHANGE_IS_UNKNOWN	"verb 13 is not supported"
 
 /* A request of one step, which borrows the caller's values and parameters. */
 struct single {
@@ -142,6 +140,48 @@ int provlink_delete(const struct provlink_resolver *resolver, const char *uri,
 	return end_with_count(&single, err, count);
 }
 
+/* Sends the update or delete in @single, with a count that the host has to enforce. */
+static int run_exactly(const struct provlink_resolver *resolver, struct single *single,
+		       enum provlink_step kind, uint64_t expected)
+{
+	int err;
+
+	single->step.kind = kind;
+	single->step.expects = true;
+	single->step.expected = expected;
+	err = run(resolver, single, NULL);
+	if (err == -EOPNOTSUPP && !strcmp(provlink_error_message(), EXACT_CHANGE_IS_UNKNOWN))
+		return fail(err,
+			    "an expected count is not supported by provider %s, whose library is too old",
+			    single->step.uri->name);
+	if (err == -EDOM) {
+		message_set(err, "nothing was changed: %s", provlink_error_message());
+		message_of_thread()->from_provider = true;
+	}
+	return err;
+}
+
+int provlink_update_exactly(const struct provlink_resolver *resolver, const char *uri,
+			    const struct provlink_values *values,
+			    const struct provlink_params *params, uint64_t expected)
+{
+	struct single single;
+	int err = begin(&single, VERB_EXACT_CHANGE, uri, values, params) ?:
+		  run_exactly(resolver, &single, PROVLINK_STEP_UPDATE, expected);
+
+	return end(&single, err);
+}
+
+int provlink_delete_exactly(const struct provlink_resolver *resolver, const char *uri,
+			    const struct provlink_params *params, uint64_t expected)
+{
+	struct single single;
+	int err = begin(&single, VERB_EXACT_CHANGE, uri, NULL, params) ?:
+		  run_exactly(resolver, &single, PROVLINK_STEP_DELETE, expected);
+
+	return end(&single, err);
+}
+
 int provlink_apply_batch(const struct provlink_resolver *resolver, struct provlink_batch *batch)
 {
 	const struct verb_request request = { .verb = VERB_BATCH, .batch = *batch };
@@ -216,26 +256,13 @@ static unsigned int mode_of(int flags)
 	       (flags & O_APPEND ? VERB_MODE_APPEND : 0);
 }
 
-static int take_file(struct single *single, struct reference *reference,
-		     struct provlink_file **file)
-{
-	struct provlink_message *message = single->received.message;
-
-	if (message->nr_fds != 1)
-		return fail(-EBADMSG, "provider %s did not send one file", single->step.uri->name);
-	*file = malloc(sizeof(**file));
-	if (!*file)
-		return fail_no_memory();
-	**file = (struct provlink_file){ .reference = *reference, .fd = message->fds[0] };
-	reference->connection = NULL;
-	message->fds[0] = -1;
-	return 0;
-}
-
 int provlink_open_file(const struct provlink_resolver *resolver, const char *uri, int flags,
 		       struct provlink_file **file)
 {
-	struct reference reference = {};
+	struct route route = {
+		.timeout_ns = resolver->timeout_ns,
+		.cancellation = resolver->cancellation,
+	};
 	struct single single;
 	int err;
 
@@ -244,27 +271,14 @@ int provlink_open_file(const struct provlink_resolver *resolver, const char *uri
 			    "open with O_RDONLY, or O_WRONLY or O_RDWR with O_TRUNC and O_APPEND");
 	err = begin(&single, VERB_OPEN_FILE, uri, NULL, NULL);
 	single.request.mode = mode_of(flags);
-	err = err ?: run(resolver, &single, &reference) ?: take_file(&single, &reference, file);
-	reference_release(&reference);
+	single.request.position = VERB_OPEN_TAKES_VERDICT;
+	err = err ?: run(resolver, &single, &route.reference);
+	if (!err) {
+		route.name = single.step.uri->name;
+		err = file_new(&route, single.received.message, single.received.reply.count, flags,
+			       file);
+	}
 	return end(&single, err);
-}
-
-int provlink_file_fd(const struct provlink_file *file)
-{
-	return file->fd;
-}
-
-int provlink_file_close(struct provlink_file *file)
-{
-	int err = 0;
-
-	if (!file)
-		return 0;
-	if (close(file->fd))
-		err = fail(-errno, "cannot close the file: %s", strerror(errno));
-	reference_release(&file->reference);
-	free(file);
-	return err;
 }
 
 /* Leaves NULL if there is no provider to ask. */

@@ -161,6 +161,10 @@ static bool is_well_formed(const struct verb_request *request)
 	case VERB_CALL:
 		return batch->nr_steps == 1 && request->method &&
 		       !provlink_uri_depth(batch->steps[0].uri);
+	case VERB_EXACT_CHANGE:
+		return batch->nr_steps == 1 && batch->steps[0].expects &&
+		       (batch->steps[0].kind == PROVLINK_STEP_UPDATE ||
+			batch->steps[0].kind == PROVLINK_STEP_DELETE);
 	case VERB_OPEN_FILE:
 		return batch->nr_steps == 1 && verb_mode_is_valid(request->mode);
 	default:

@@ -30,6 +30,7 @@ enum verb {
 	VERB_OPEN_FILE,
 	VERB_GET_TYPE,
 	VERB_SPELL,
+	VERB_EXACT_CHANGE,
 	VERB_END,
 };
 
@@ -38,6 +39,24 @@ enum verb_mode {
 	VERB_MODE_WRITE		= 1 << 1,
 	VERB_MODE_TRUNCATE	= 1 << 2,
 	VERB_MODE_APPEND	= 1 << 3,
+};
+
+/* To open a file, a client puts this in the position if it takes a stream's descriptors. */
+#define VERB_OPEN_TAKES_VERDICT	1
+
+/* To open a file, the reply's count is one of these. */
+enum verdict_source {
+	VERDICT_NONE,		/* the reply has only the file's descriptor */
+	VERDICT_FROM_LIBRARY,	/* the host's library reports when the provider closes its end */
+	VERDICT_FROM_PROVIDER,
+};
+
+/* These are the descriptors of a reply that opens a file with a verdict. */
+enum stream_fd {
+	STREAM_FD_DATA,
+	STREAM_FD_VERDICT,	/* a socket, on which the host sends one reply */
+	STREAM_FD_CLOSED,	/* an eventfd, which the client raises unless it gives up */
+	STREAM_FDS,
 };
 
 struct back_reference {
@@ -64,6 +83,7 @@ struct provlink_batch {
 	struct step *steps;
 	size_t nr_steps, capacity;
 	size_t applied;
+	bool is_single_verb;	/* the caller made no batch, so errors name no step */
 };
 
 /* A verb with one URI has one step. The verbs of an open cursor have none. */

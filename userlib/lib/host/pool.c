@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: MIT
 /* The thread pool. It keeps one thread idle, so that a call never waits for a handler. */
-#include <signal.h>
-
+#include "lib/base/thread.h"
 #include "lib/host/server.h"
 
 static void *run_thread(void *link);
@@ -9,24 +8,17 @@ static void *run_thread(void *link);
 /* Needs the lock. The thread counts as idle from the start. */
 static int add_thread(struct provlink *link)
 {
-	static const int faults[] = { SIGBUS, SIGFPE, SIGILL, SIGSEGV, SIGSYS, SIGTRAP };
 	struct pool *pool = &link->pool;
-	sigset_t blocked, old;
-	int error;
+	int ret;
 
 	if (!pool->room || pool->stop)
 		return 0;
-	sigfillset(&blocked);
-	for (size_t i = 0; i < ARRAY_SIZE(faults); i++)
-		sigdelset(&blocked, faults[i]);
-
 	pool->idle++;
-	pthread_sigmask(SIG_SETMASK, &blocked, &old);
-	error = pthread_create(&pool->threads[pool->nr_threads], NULL, run_thread, link);
-	pthread_sigmask(SIG_SETMASK, &old, NULL);
-	if (error) {
+	ret = thread_start(&pool->threads[pool->nr_threads], PROVLINK_POOL_STACK_SIZE, run_thread,
+			   link);
+	if (ret) {
 		pool->idle--;
-		return -error;
+		return ret;
 	}
 	pool->nr_threads++;
 	pool->room--;
@@ -103,6 +95,7 @@ static void end(struct provlink *link)
 {
 	struct pool *pool = &link->pool;
 
+	pool->endings++;
 	pool->stop = true;
 	link_unlock();
 	device_configure(link->fd, PROVLINK_HANDLE_BLOCKING, false);
@@ -135,6 +128,7 @@ void provlink_quit(struct provlink *link)
 
 	if (link_check(link))
 		return;
+	link->pool.endings++;
 	link->pool.quit = true;
 	if (link->pool.mode == POOL_FOREGROUND)
 		device_configure(link->fd, PROVLINK_HANDLE_BLOCKING, false);

@@ -201,18 +201,41 @@ int provlink_revoke_path(struct provlink_provider *provider, const char *path, u
 	return change_grants(provider, PROVLINK_IOC_REVOKE, path, flags, uid, access);
 }
 
-int provlink_notify_path(struct provlink_provider *provider, const char *path, uint32_t change)
+static int send_notify(struct provlink_provider *provider, struct provlink_ioc_notify *io)
 {
-	struct provlink_ioc_notify io = {
-		.size = sizeof(io),
-		.change = change,
-		.path = text_of(path),
-	};
 	int ret;
 
 	if (!provider)
 		return -EINVAL;
-	io.provider = provider->published.key;
-	ret = io.provider ? 0 : name_of(provider->authority, &io.name);
-	return ret ?: stale_means_retired(link_ioctl(provider->link, PROVLINK_IOC_NOTIFY, &io));
+	io->size = sizeof(*io);
+	io->provider = provider->published.key;
+	ret = io->provider ? 0 : name_of(provider->authority, &io->name);
+	return ret ?: stale_means_retired(link_ioctl(provider->link, PROVLINK_IOC_NOTIFY, io));
+}
+
+int provlink_notify_path_by(struct provlink_provider *provider, const char *path, uint32_t change,
+			    pid_t pid)
+{
+	struct provlink_ioc_notify io = { .change = change, .path = text_of(path), .pid = pid };
+	int ret = send_notify(provider, &io);
+
+	/* An older module refuses the pid, but its observers still need the notice. */
+	if (ret == -E2BIG) {
+		io.pid = 0;
+		ret = send_notify(provider, &io);
+	}
+	return ret;
+}
+
+int provlink_notify_path(struct provlink_provider *provider, const char *path, uint32_t change)
+{
+	return provlink_notify_path_by(provider, path, change, 0);
+}
+
+int provlink_is_observed(struct provlink_provider *provider)
+{
+	struct provlink_ioc_notify io = { .flags = PROVLINK_NOTIFY_PROBE };
+	int ret = send_notify(provider, &io);
+
+	return ret == -E2BIG ? -EOPNOTSUPP : ret;
 }
