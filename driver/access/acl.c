@@ -10,6 +10,9 @@
 #include "access/acl.h"
 #include "base/quota.h"
 
+/* A check of a longer path drops the lock between segments, to keep each hold short. */
+#define SHORT_PATH_MAX 256
+
 /* Grants are ordered by these fields. The digest saves a search from comparing long paths. */
 struct grant_key {
 	kuid_t uid;
@@ -309,13 +312,15 @@ struct provlink_rights provlink_acl_rights(struct provlink_acl *acl,
 }
 
 /* Looks up each prefix of @path in turn, until the user has no grant that is as long. */
-static u32 granted_access(const struct provlink_acl *acl, kuid_t uid, struct provlink_span path,
+static u32 granted_access(struct provlink_acl *acl, kuid_t uid, struct provlink_span path,
 			  bool below)
+	__must_hold(&acl->lock)
 {
 	struct grant_key key = { .uid = uid };
+	bool fold_case = acl->fold_case;
 	u32 access = 0;
 
-	for (;; add_segment(&key, path, acl->fold_case)) {
+	for (;;) {
 		const struct provlink_grant *grant = first_from(acl, &key);
 		bool whole = key.length == path.length;
 		u32 more;
@@ -324,10 +329,18 @@ static u32 granted_access(const struct provlink_acl *acl, kuid_t uid, struct pro
 			return access;
 		more = (whole && !below ? grant->here : grant->below) & ~access;
 		if (more && !compare_keys(&grant->key, &key) &&
-		    provlink_path_covers(path_of(grant), path, acl->fold_case))
+		    provlink_path_covers(path_of(grant), path, fold_case))
 			access |= more;
 		if (whole)
 			return access;
+
+		if (path.length <= SHORT_PATH_MAX) {
+			add_segment(&key, path, fold_case);
+		} else {
+			spin_unlock(&acl->lock);
+			add_segment(&key, path, fold_case);
+			spin_lock(&acl->lock);
+		}
 	}
 }
 
@@ -344,8 +357,8 @@ u32 provlink_acl_access(struct provlink_acl *acl, const struct provlink_caller *
 		return PROVLINK_ACCESS_ALL;
 
 	spin_lock(&acl->lock);
-	access = provlink_policy_access(acl->policy, caller->cred, path, below) |
-		 granted_access(acl, caller->cred->euid, path, below);
+	access = provlink_policy_access(acl->policy, caller->cred, path, below);
+	access |= granted_access(acl, caller->cred->euid, path, below);
 	spin_unlock(&acl->lock);
 	return access;
 }

@@ -19,7 +19,10 @@ struct provlink_policy {
 	struct policy_rule *rules;
 };
 
-/* What an undeclared provider gets by being exported. */
+/*
+ * Returns the policy of an exported provider that has no declaration: everyone may read.
+ * It is never freed.
+ */
 struct provlink_policy *provlink_policy_public(void)
 {
 	static struct provlink_principal readers = {
@@ -32,6 +35,7 @@ struct provlink_policy *provlink_policy_public(void)
 	return &policy;
 }
 
+/* Takes a reference, and returns @policy, which may be NULL. */
 struct provlink_policy *provlink_policy_get(struct provlink_policy *policy)
 {
 	if (policy)
@@ -52,6 +56,7 @@ static void release_policy(struct kref *kref)
 	kfree(policy);
 }
 
+/* Drops a reference. @policy may be NULL. Does not sleep. */
 void provlink_policy_put(struct provlink_policy *policy)
 {
 	if (policy)
@@ -114,6 +119,10 @@ static bool repeats_a_path(const struct policy_rule *rules, unsigned int last)
 	return false;
 }
 
+/*
+ * Copies in and checks the rules. Returns a policy with one reference, or an error
+ * pointer. May sleep.
+ */
 struct provlink_policy *provlink_policy_import(const struct provlink_rule __user *rules,
 					       unsigned int count)
 {
@@ -150,7 +159,7 @@ static int compare_gids(const void *a, const void *b)
 	return gid_gt(*x, *y) - gid_lt(*x, *y);
 }
 
-/* in_egroup_p() judges only the current task. */
+/* in_egroup_p() would check the current task, which need not be the caller. */
 static bool is_member(const struct cred *cred, kgid_t gid)
 {
 	const struct group_info *groups = cred->group_info;
@@ -179,6 +188,10 @@ static u32 rule_access(const struct policy_rule *rule, const struct cred *cred)
 	return access;
 }
 
+/*
+ * Returns the access that the rules give @cred at every path, and at some path. A NULL
+ * policy gives none. Needs no lock.
+ */
 struct provlink_rights provlink_policy_rights(const struct provlink_policy *policy,
 					      const struct cred *cred)
 {
@@ -198,7 +211,10 @@ struct provlink_rights provlink_policy_rights(const struct provlink_policy *poli
 	return rights;
 }
 
-/* The access at @path or, with @below, that which also holds all the way down. */
+/*
+ * Returns the access that the rules give @cred at @path. With @below, returns only the
+ * access that also holds at every path below it. A NULL policy gives none. Needs no lock.
+ */
 u32 provlink_policy_access(const struct provlink_policy *policy, const struct cred *cred,
 			   struct provlink_span path, bool below)
 {

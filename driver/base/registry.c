@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* A tree of authorities. No function here locks, sleeps or allocates. */
+
 #include "base/registry.h"
 
 struct registry_key {
@@ -23,7 +25,7 @@ static int compare_names(const void *wanted, const struct rb_node *rb)
 	return provlink_span_compare(key->name, key_of(entry_of(rb)).name);
 }
 
-/* By name first, so that all scopes of a name are neighbours. */
+/* Entries are ordered by name first, so that all scopes of a name are neighbours. */
 static int compare_keys(const void *wanted, const struct rb_node *rb)
 {
 	const struct registry_key *key = wanted;
@@ -41,7 +43,7 @@ static bool entry_less(struct rb_node *a, const struct rb_node *b)
 	return compare_keys(&key, b) < 0;
 }
 
-/* Several entries may have one name and scope. */
+/* Adds @entry, which borrows the text of @name. Several entries may have one name and scope. */
 void provlink_registry_add(struct rb_root *registry, struct provlink_registry_entry *entry,
 			   struct provlink_span name, kuid_t scope)
 {
@@ -51,6 +53,7 @@ void provlink_registry_add(struct rb_root *registry, struct provlink_registry_en
 	rb_add(&entry->rb, registry, entry_less);
 }
 
+/* Returns the first entry with this name and scope, or NULL. */
 struct provlink_registry_entry *provlink_registry_find(const struct rb_root *registry,
 						       struct provlink_span name, kuid_t scope)
 {
@@ -59,6 +62,7 @@ struct provlink_registry_entry *provlink_registry_find(const struct rb_root *reg
 	return entry_of(rb_find_first(&key, registry, compare_keys));
 }
 
+/* Returns the first entry with this name in any scope, or NULL. */
 struct provlink_registry_entry *provlink_registry_find_any(const struct rb_root *registry,
 							   struct provlink_span name)
 {
@@ -67,7 +71,7 @@ struct provlink_registry_entry *provlink_registry_find_any(const struct rb_root 
 	return entry_of(rb_find_first(&key, registry, compare_names));
 }
 
-/* The next entry with the same name, in this scope or a later one. */
+/* Returns the next entry with the same name, in this scope or a later one, or NULL. */
 struct provlink_registry_entry *provlink_registry_next(const struct provlink_registry_entry *entry)
 {
 	struct registry_key key = key_of(entry);
@@ -76,7 +80,10 @@ struct provlink_registry_entry *provlink_registry_next(const struct provlink_reg
 	return next && !compare_names(&key, next) ? entry_of(next) : NULL;
 }
 
-/* Take all of @authorities, or none. They must outlive the registration. */
+/*
+ * Adds all of @authorities, or returns -EEXIST and adds none. They must outlive the
+ * registration.
+ */
 int provlink_register(struct rb_root *registry, struct provlink_registration *registration,
 		      const struct provlink_authorities *authorities, kuid_t scope)
 {
@@ -95,6 +102,7 @@ int provlink_register(struct rb_root *registry, struct provlink_registration *re
 	return 0;
 }
 
+/* Removes the entries of a registration. Does nothing if it has none. */
 void provlink_unregister(struct rb_root *registry, struct provlink_registration *registration)
 {
 	while (registration->count)

@@ -7,7 +7,8 @@
  *
  * A registry finds objects by authority and scope. A scope is a uid, or
  * ``PROVLINK_SYSTEM_SCOPE``. Entries are embedded in their objects and borrow
- * their text, so adding one cannot fail. The caller locks.
+ * their text, so adding one cannot fail. It is a balanced tree, so no choice of
+ * names makes a search slow. The caller provides the lock.
  */
 
 #include <linux/rbtree.h>
@@ -21,7 +22,7 @@ struct provlink_registry_entry {
 	const char *text;
 	kuid_t scope;
 	u8 length;
-	u8 index;
+	u8 index;	/* in its registration */
 };
 
 /* The entries of one object, one for each of its authorities. */
@@ -30,6 +31,7 @@ struct provlink_registration {
 	unsigned int count;
 };
 
+/* @entry must have been added by provlink_register(). */
 static inline struct provlink_registration *
 provlink_registration_of(struct provlink_registry_entry *entry)
 {

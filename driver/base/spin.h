@@ -17,15 +17,16 @@
 #include <linux/smp.h>
 
 struct provlink_spin {
-	u32 budget_ns;	/* a hint: races on it do no harm */
+	u32 budget_ns;	/* only a hint, so races on it do no harm */
 };
 
-/* The start of a wait, or 0 if the peer needs this CPU. */
+/* Returns the start of a wait, or 0 if the peer needs this CPU and the caller must not spin. */
 static inline u64 provlink_spin_begin(int peer_cpu)
 {
 	return peer_cpu == raw_smp_processor_id() ? 0 : local_clock();
 }
 
+/* Spins once. Returns false once the budget is spent, or the CPU has other work. */
 static inline bool provlink_spin_continue(const struct provlink_spin *spin, u64 start)
 {
 	cpu_relax();

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* Copying authorities and paths from userspace, checking them, and comparing them. */
+
 #include <linux/cred.h>
 #include <linux/ctype.h>
 #include <linux/slab.h>
@@ -9,6 +11,7 @@
 
 #define AUTHORITIES_TEXT_MAX (PROVLINK_AUTHORITIES_MAX * (PROVLINK_AUTHORITY_MAX + 1) - 1)
 
+/* Orders spans by length, and then by their bytes. Returns 0 if they are equal. */
 int provlink_span_compare(struct provlink_span a, struct provlink_span b)
 {
 	if (a.length != b.length)
@@ -16,7 +19,10 @@ int provlink_span_compare(struct provlink_span a, struct provlink_span b)
 	return a.length ? memcmp(a.text, b.text, a.length) : 0;
 }
 
-/* Copy in text that has no NUL. Empty text takes no memory. */
+/*
+ * Copies in up to @limit bytes that hold no NUL. The caller frees them with
+ * provlink_span_free(). After a failure @span is empty. May sleep.
+ */
 int provlink_span_import(struct provlink_span *span, const struct provlink_text *from,
 			 unsigned int limit)
 {
@@ -46,6 +52,7 @@ int provlink_span_import(struct provlink_span *span, const struct provlink_text 
 	return err;
 }
 
+/* Frees an imported span. An empty one has no memory. */
 void provlink_span_free(struct provlink_span span)
 {
 	if (span.length)
@@ -85,6 +92,7 @@ static int add_authority(struct provlink_authorities *list, unsigned int end)
 	return 0;
 }
 
+/* Returns a checked copy of the list "a;b" with one reference, or an error pointer. May sleep. */
 struct provlink_authorities *provlink_authorities_parse(struct provlink_span text)
 {
 	struct provlink_authorities *list;
@@ -107,6 +115,7 @@ struct provlink_authorities *provlink_authorities_parse(struct provlink_span tex
 	return list;
 }
 
+/* Does as provlink_authorities_parse(), for text in userspace. */
 struct provlink_authorities *provlink_authorities_import(const struct provlink_text *from)
 {
 	struct provlink_authorities *list;
@@ -126,12 +135,14 @@ static void release_authorities(struct kref *kref)
 	kfree(container_of(kref, struct provlink_authorities, kref));
 }
 
+/* Drops a reference. @list may be NULL. Does not sleep. */
 void provlink_authorities_put(struct provlink_authorities *list)
 {
 	if (list)
 		kref_put(&list->kref, release_authorities);
 }
 
+/* Copies in and checks a name to look up. The result needs no freeing. May sleep. */
 int provlink_query_import(struct provlink_query *query, const struct provlink_name *from)
 {
 	if (from->length > sizeof(query->text))
@@ -157,6 +168,7 @@ static bool is_path(struct provlink_span path)
 	       !strnstr(path.text, "//", path.length);
 }
 
+/* Does as provlink_span_import(), and also checks that the text is a path. */
 int provlink_path_import(struct provlink_span *path, const struct provlink_text *from)
 {
 	int err = provlink_span_import(path, from, PROVLINK_PATH_MAX);
@@ -168,7 +180,7 @@ int provlink_path_import(struct provlink_span *path, const struct provlink_text 
 	return -EINVAL;
 }
 
-/* Is @path the same as @prefix, or below it? */
+/* Returns true if @path is the same as @prefix, or below it. */
 bool provlink_path_covers(struct provlink_span prefix, struct provlink_span path, bool fold_case)
 {
 	unsigned int i;

@@ -15,21 +15,22 @@ struct provlink_span {
 	unsigned int length;
 };
 
-/* A checked list, "a;b". It never changes. */
+/* A checked list of authorities, "a;b". It never changes. */
 struct provlink_authorities {
 	struct kref kref;
 	unsigned int count;
-	u16 start[PROVLINK_AUTHORITIES_MAX + 1];
+	u16 start[PROVLINK_AUTHORITIES_MAX + 1];	/* of each authority, and past the last */
 	char text[];
 };
 
 /* A checked &struct provlink_name. */
 struct provlink_query {
 	struct provlink_span name;
-	kuid_t uid;
+	kuid_t uid;	/* invalid if no user is named */
 	char text[PROVLINK_AUTHORITY_MAX];
 };
 
+/* Returns the list's authority @i. The span borrows from the list. */
 static inline struct provlink_span provlink_authority(const struct provlink_authorities *list,
 						      unsigned int i)
 {
@@ -39,12 +40,14 @@ static inline struct provlink_span provlink_authority(const struct provlink_auth
 	};
 }
 
+/* Returns the whole list as text. The span borrows from the list. */
 static inline struct provlink_span
 provlink_authorities_text(const struct provlink_authorities *list)
 {
 	return (struct provlink_span) { list->text, list->start[list->count] - 1 };
 }
 
+/* Takes a reference, and returns @list. */
 static inline struct provlink_authorities *
 provlink_authorities_get(struct provlink_authorities *list)
 {
@@ -52,12 +55,13 @@ provlink_authorities_get(struct provlink_authorities *list)
 	return list;
 }
 
+/* Returns true if userspace left @text unused. */
 static inline bool provlink_text_is_empty(const struct provlink_text *text)
 {
 	return !text->length && !text->reserved;
 }
 
-/* @to needs room for one more byte than @span has. */
+/* Copies @span and adds a NUL, so @to needs room for one more byte than @span has. */
 static inline void provlink_span_to_string(char *to, struct provlink_span span)
 {
 	if (span.length)
@@ -65,7 +69,7 @@ static inline void provlink_span_to_string(char *to, struct provlink_span span)
 	to[span.length] = '\0';
 }
 
-/* Not tolower(), which also folds Latin-1 and so would corrupt UTF-8. */
+/* Folds ASCII case if @fold_case. tolower() also folds Latin-1, which would corrupt UTF-8. */
 static inline char provlink_fold(char c, bool fold_case)
 {
 	return fold_case && c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;

@@ -78,9 +78,11 @@ static void await_work(struct provlink_handle *host)
 		port->stalled = false;
 		if (!must_wait(host))
 			break;
-		prepare_to_wait_first(&port->sleepers, &wait);
+		/* Waking many threads holds the queue's lock long, so the two do not nest. */
 		spin_unlock(&host->lock);
-		schedule();
+		prepare_to_wait_first(&port->sleepers, &wait);
+		if (must_wait(host))
+			schedule();
 		finish_wait(&port->sleepers, &wait);
 		spin_lock(&host->lock);
 	}

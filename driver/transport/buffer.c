@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* Mapping buffers, and lending them to calls. */
+
 #include <linux/mm.h>
 #include <linux/sizes.h>
 #include <linux/slab.h>
@@ -6,7 +8,7 @@
 
 #include "transport/buffer.h"
 
-/* A single page stays out of vmalloc space, where the check of a user copy takes a lock. */
+/* A single page stays out of vmalloc space, where checking a user copy takes a lock. */
 static void *alloc_memory(unsigned int size)
 {
 	if (size == PAGE_SIZE)
@@ -31,7 +33,10 @@ static void offer_for_requests(struct provlink_buffer *buffer)
 	list_add(&buffer->link, &buffer->handle->port.buffers[ilog2(buffer->size) - PAGE_SHIFT]);
 }
 
-/* The smallest free buffer that is large enough, or NULL. */
+/*
+ * Returns the host's smallest free buffer that holds @length bytes, or NULL. The caller
+ * must give it back. Takes the host's lock.
+ */
 struct provlink_buffer *provlink_buffer_take_for_request(struct provlink_handle *host,
 							 unsigned int length)
 {
@@ -50,7 +55,11 @@ struct provlink_buffer *provlink_buffer_take_for_request(struct provlink_handle 
 	return buffer;
 }
 
-/* NULL if another call, or a late reply to one, still has it. */
+/*
+ * Returns the reply buffer at @address, which the caller must give back. Returns NULL if
+ * another call still has it, and an error pointer if there is none. Needs the client's
+ * lock.
+ */
 struct provlink_buffer *provlink_buffer_take_for_reply(struct provlink_handle *client, u64 address)
 {
 	struct provlink_buffer *buffer;
@@ -65,7 +74,11 @@ struct provlink_buffer *provlink_buffer_take_for_reply(struct provlink_handle *c
 	return buffer;
 }
 
-/* Returns false, and leaves the buffer busy, if it has been unmapped and has to be freed. */
+/*
+ * Makes the buffer available again. Needs its handle's lock. Returns false if the buffer
+ * has been unmapped: the caller must then call provlink_buffer_give_back(), which frees
+ * it.
+ */
 bool provlink_buffer_try_give_back(struct provlink_buffer *buffer)
 {
 	lockdep_assert_held(&buffer->handle->lock);
@@ -77,7 +90,10 @@ bool provlink_buffer_try_give_back(struct provlink_buffer *buffer)
 	return true;
 }
 
-/* The caller holds the buffer's handle. */
+/*
+ * Makes the buffer available again, or frees it if it has been unmapped. The caller holds
+ * a reference to the buffer's handle, and no spinlock.
+ */
 void provlink_buffer_give_back(struct provlink_buffer *buffer)
 {
 	struct provlink_handle *handle = buffer->handle;
@@ -150,6 +166,10 @@ static const struct vm_operations_struct buffer_ops = {
 	.fault = buffer_fault,
 };
 
+/*
+ * Makes a new buffer the memory of @vma, which owns it from then on. Runs in the handle's
+ * mmap(), and may sleep.
+ */
 int provlink_buffer_map(struct provlink_handle *handle, struct vm_area_struct *vma,
 			bool for_replies)
 {

@@ -5,10 +5,10 @@
 /**
  * DOC: Buffers
  *
- * A buffer is kernel memory that one handle has mapped read-only, and that
- * senders copy into, so a payload crosses in one copy. It is *busy* while a call
- * has it. Its handle's lock guards both that and whether it is still mapped;
- * whoever ends the last of the two frees it.
+ * A buffer is kernel memory that one handle has mapped read-only. Senders copy
+ * straight into it, so a payload is copied once. A buffer is *busy* while a call
+ * has it. It is freed once it is neither busy nor mapped. Its handle's lock guards
+ * both of these.
  */
 
 #include "object/handle.h"
