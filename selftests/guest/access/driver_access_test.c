@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Rules, grants, and the credentials that they judge. */
+/* Rules, grants, and the credentials that they are checked against. */
 #include "rule.h"
 #include "scene.h"
 
@@ -167,7 +167,7 @@ RULE(a_refused_client_causes_no_launch)
 	EXPECT_EQ(1, count_events(manager, PROVLINK_EVENT_LAUNCH));
 }
 
-RULE(each_call_and_acquire_is_judged_by_the_effective_credentials_of_the_moment)
+RULE(each_call_and_acquire_is_checked_against_the_effective_credentials_of_the_moment)
 {
 	struct actor *host = host_start(ROOT, "db", CALLS);
 	struct actor *client = client_start(ROOT, "db", PROVLINK_STABLE);
@@ -230,6 +230,73 @@ RULE(a_revoke_takes_the_access_that_it_names_from_the_grants_that_it_covers)
 	EXPECT_EQ(0, access_at(host, second, "/a/1"));
 	EXPECT_EQ(READ, access_at(host, second, "/b"));
 	EXPECT_EQ(-ESTALE, do_grant(first, host->provider, "", BELOW, USER1, READ));
+}
+
+#define MANY_GRANTS	300
+
+/* Gives USER1 that many paths to read, and as many other users one path each to write. */
+static long grant_many(struct actor *me, void *provider)
+{
+	for (int i = 0; i < MANY_GRANTS; i++) {
+		MUST(!do_grant(me, *(__u64 *)provider, shared_printf("/a/%d", i), 0, USER1, READ));
+		MUST(!do_grant(me, *(__u64 *)provider, "/b", BELOW, USER2 + i, WRITE));
+	}
+	return 0;
+}
+
+RULE(each_of_hundreds_of_grants_counts_for_its_own_user_until_it_is_revoked)
+{
+	struct actor *host = host_start(ROOT, "db", CALLS), *first, *third;
+
+	ASSERT_EQ(0, actor_run(host, grant_many, &host->provider, sizeof(host->provider)));
+	first = client_start(USER1, "db", PROVLINK_STABLE);
+	third = client_start(USER3, "db", PROVLINK_STABLE);
+	EXPECT_EQ(READ, caller_as_seen(host, first).some_access);
+	EXPECT_EQ(WRITE, caller_as_seen(host, third).some_access);
+	EXPECT_EQ(READ, access_at(host, first, "/a/299"));
+	EXPECT_EQ(0, access_at(host, first, "/a/300"));
+	EXPECT_EQ(0, access_at(host, first, "/b"));
+
+	ASSERT_EQ(0, do_grant(host, host->provider, "/a/123", 0, USER1, WRITE));
+	EXPECT_EQ(READ | WRITE, caller_as_seen(host, first).some_access);
+	ASSERT_EQ(0, do_revoke(host, host->provider, "/a", BELOW, USER1, READ));
+	EXPECT_EQ(WRITE, caller_as_seen(host, first).some_access);
+	EXPECT_EQ(MANY_GRANTS + 1, objects_alive("grants"));
+	ASSERT_EQ(0, do_revoke(host, host->provider, "/b", 0, PROVLINK_UID_NONE, WRITE));
+	EXPECT_EQ(-EACCES, try_call(third));
+	EXPECT_EQ(1, objects_alive("grants"));
+
+	ASSERT_EQ(0, actor_run(host, grant_many, &host->provider, sizeof(host->provider)));
+	actor_exit(host, 0);
+	EXPECT_TRUE(EVENTUALLY(!objects_alive("grants")));
+}
+
+RULE(a_grant_counts_at_the_end_of_the_deepest_path)
+{
+	struct actor *host = host_start(ROOT, "db", CALLS), *client;
+	char *path = shared_alloc(PROVLINK_PATH_MAX + 1);
+
+	for (int i = 0; i < PROVLINK_PATH_MAX; i++)
+		path[i] = i % 2 ? 'a' : '/';
+	ASSERT_EQ(0, do_grant(host, host->provider, "/a", BELOW, USER1, READ));
+	ASSERT_EQ(0, do_grant(host, host->provider, path, 0, USER1, WRITE));
+	client = client_start(USER1, "db", PROVLINK_STABLE);
+	EXPECT_EQ(READ | WRITE, access_at(host, client, path));
+	path[PROVLINK_PATH_MAX - 1] = 'b';
+	EXPECT_EQ(READ, access_at(host, client, path));
+}
+
+RULE(a_successor_that_folds_case_can_revoke_its_predecessors_grants)
+{
+	struct actor *host;
+
+	ASSERT_EQ(0, do_declare(manager_self(), "db", ROOT, 0));
+	host = host_start(ROOT, "db", 0);
+	ASSERT_EQ(0, do_grant(host, host->provider, "/Notes", 0, USER1, READ));
+	actor_exit(host, 0);
+	host = host_start(ROOT, "db", PROVLINK_PROVIDER_FOLD_CASE);
+	ASSERT_EQ(0, do_revoke(host, host->provider, "/notes", 0, USER1, READ));
+	EXPECT_EQ(-EACCES, do_acquire(actor_start(USER1), "db", PROVLINK_UNSTABLE));
 }
 
 RULE(grants_last_as_long_as_the_declaration_or_without_one_the_instance)

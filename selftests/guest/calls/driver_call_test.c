@@ -380,4 +380,73 @@ RULE(a_watch_tells_the_host_once_when_the_callers_connection_ends)
 	EXPECT_EQ(NULL, next_event(host, PROVLINK_QUEUE_HOST));
 }
 
+static long count_use(struct actor *host, __s32 delta)
+{
+	return actor_ioctl(host, PROVLINK_IOC_USE, &RAW(use, delta, host->provider));
+}
+
+RULE(a_use_counts_as_a_call_and_keeps_a_retired_provider_from_finishing)
+{
+	struct actor *host = host_start(ROOT, "db", CALLS);
+	struct actor *client = client_start(ROOT, "db", PROVLINK_UNSTABLE);
+	long call = call_in_flight(host, client);
+
+	EXPECT_EQ(-ERANGE, count_use(host, -1));
+	EXPECT_EQ(-EINVAL, count_use(host, 2));
+	EXPECT_EQ(-ESTALE, actor_ioctl(client_start(ROOT, "db", PROVLINK_UNSTABLE),
+				       PROVLINK_IOC_USE, &RAW(use, 1, host->provider)));
+	ASSERT_EQ(0, count_use(host, 1));
+	EXPECT_EQ(2, look_at_provider(host, "db")->calls);
+
+	ASSERT_EQ(PROVLINK_STATE_RETIRED, do_retire(host, host->provider, PROVLINK_RETIRE_NOW));
+	EXPECT_EQ(0, count_use(host, 1));
+	ASSERT_EQ(0, answer(host, call, client));
+	EXPECT_EQ(0, count_use(host, -1));
+	EXPECT_EQ(0, count_events(host, PROVLINK_EVENT_FINISHED));
+	EXPECT_EQ(0, count_use(host, -1));
+	EXPECT_EQ(-ESHUTDOWN, count_use(host, 1));
+	EXPECT_EQ(host->provider, await_event(host, PROVLINK_EVENT_FINISHED)->id);
+}
+
+#define MANY_CALLS	1000
+
+static long make_unfetched_calls(struct actor *me, void *connection)
+{
+	for (int i = 0; i < MANY_CALLS; i++) {
+		struct provlink_ioc_call args = RAW(call, 0, *(const __u64 *)connection);
+
+		MUST(!raw_ioctl(me->fd, PROVLINK_IOC_CALL, &args) && args.call);
+	}
+	return 0;
+}
+
+static long answer_many_calls(struct actor *me, void *unused)
+{
+	MUST(!do_configure(me, PROVLINK_HANDLE_BLOCKING, 0));
+	for (int i = 0; i < MANY_CALLS; i++)
+		MUST(!do_reply(me, do_receive(me, NULL), raw_payload("x", 1)));
+	return do_configure(me, 0, PROVLINK_HANDLE_BLOCKING);
+}
+
+RULE(a_cancel_finds_its_call_among_a_thousand_and_closing_ends_them_all)
+{
+	struct actor *host = host_start(ROOT, "db", CALLS);
+	struct actor *client = client_start(ROOT, "db", PROVLINK_STABLE);
+	struct actor *thread = actor_thread(client);
+	struct provlink_ioc_call args = call_args(client, "");
+
+	actor_begin(host, answer_many_calls, NULL, 0);
+	ASSERT_EQ(0, actor_run(client, make_unfetched_calls, &args.connection, sizeof(__u64)));
+	ASSERT_EQ(0, actor_finish(host, NULL));
+
+	args.cancel = raw_address(shared_alloc(sizeof(__u32)));
+	actor_begin_ioctl(thread, PROVLINK_IOC_CALL, &args);
+	ASSERT_EQ(POLLIN, do_poll(host, patience_ms()));
+	ASSERT_EQ(0, actor_ioctl(client, PROVLINK_IOC_CANCEL, &RAW(cancel, .cancel = args.cancel)));
+	EXPECT_EQ(-ECANCELED, actor_finish(thread, NULL));
+	EXPECT_EQ(MANY_CALLS, objects_alive("calls"));
+	ASSERT_EQ(0, do_close(client));
+	EXPECT_TRUE(EVENTUALLY(!objects_alive("calls") && !objects_alive("buffered_kib")));
+}
+
 TEST_HARNESS_MAIN

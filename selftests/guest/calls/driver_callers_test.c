@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Unusual callers: other word sizes and namespaces, frozen ones, and memory that stalls. */
 #include <glob.h>
-#include <linux/userfaultfd.h>
 
-#include "rule.h"
-#include "scene.h"
+#include "driver_calls.h"
 
 #define PAGE		4096
 #define OVERFLOW_ID	65534
@@ -132,37 +130,6 @@ RULE(a_caller_can_be_frozen_in_its_call_which_is_delivered_once)
 	ASSERT_TRUE(actor_blocks(client));
 	EXPECT_EQ(1, look_at_provider(host, "db")->calls);
 	EXPECT_EQ(0, answer(host, call, client));
-}
-
-/* A page of an actor's whose first use waits until the test lets it go on. */
-struct stall {
-	void *page;
-	int faults;
-};
-
-static long make_stall(struct actor *me, void *argument)
-{
-	struct uffdio_register range = { .range.len = PAGE, .mode = UFFDIO_REGISTER_MODE_MISSING };
-	struct uffdio_api api = { UFFD_API };
-	struct stall *stall = argument;
-
-	stall->faults = syscall(SYS_userfaultfd, O_NONBLOCK);
-	stall->page = mmap(NULL, PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-	range.range.start = raw_address(stall->page);
-	return ioctl(stall->faults, UFFDIO_API, &api) ?: ioctl(stall->faults, UFFDIO_REGISTER,
-							      &range);
-}
-
-static struct stall stall_in(struct actor *actor)
-{
-	int pidfd = syscall(SYS_pidfd_open, actor->pid, 0);
-	struct stall stall;
-
-	MUST(!actor_run(actor, make_stall, &stall, sizeof(stall)));
-	stall.faults = syscall(SYS_pidfd_getfd, pidfd, stall.faults, 0);
-	MUST(stall.faults >= 0);
-	close(pidfd);
-	return stall;
 }
 
 /* Leaves a new thread of the actor stalled in the ioctl. */

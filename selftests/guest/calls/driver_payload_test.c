@@ -1,30 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Bytes, buffers and descriptors in calls. */
-#include <sys/resource.h>
-
-#include "rule.h"
-#include "scene.h"
-
-#define PAGE	4096
-
-static char *pattern(size_t size, unsigned int seed)
-{
-	unsigned int *words = shared_alloc(size + sizeof(*words));
-
-	for (size_t i = 0; i <= size / sizeof(*words); i++)
-		words[i] = (i + seed) * 2654435761U;
-	return (char *)words;
-}
+#include "driver_calls.h"
 
 static struct provlink_ioc_call call_with(const struct actor *client, const void *data, size_t size)
 {
 	return RAW(call, .connection = client->connection, .request = raw_payload(data, size));
-}
-
-static long fetch(struct actor *actor, __u32 flags, __u64 call, void *to, size_t room)
-{
-	return actor_ioctl(actor, PROVLINK_IOC_FETCH,
-			   &RAW(fetch, flags, call, raw_bytes(to, room)));
 }
 
 /* Has the bytes arrive whole, each way, where they are expected to. */
@@ -202,20 +182,6 @@ RULE(too_much_is_refused_at_once_and_the_call_can_still_be_answered)
 	EXPECT_EQ(0, answer(host, call, client));
 }
 
-static struct provlink_payload descriptors(int fd, size_t count)
-{
-	int *fds = shared_alloc(count * sizeof(*fds));
-
-	for (size_t i = 0; i < count; i++)
-		fds[i] = fd;
-	return (struct provlink_payload){ .fds = raw_address(fds), .nr_fds = count };
-}
-
-static __u64 room_for_descriptors(void)
-{
-	return descriptors(-1, PROVLINK_PAYLOAD_FDS_MAX).fds;
-}
-
 RULE(a_reply_that_the_host_fails_to_give_fails_the_call)
 {
 	struct actor *host = host_start(ROOT, "db", CALLS);
@@ -244,31 +210,6 @@ RULE(a_request_that_the_host_fails_to_take_fails_the_call)
 	actor_ioctl(host, PROVLINK_IOC_SERVE, &got);
 	EXPECT_EQ(0, got.call);
 	EXPECT_EQ(-EIO, actor_finish(client, NULL));
-}
-
-/* A pipe whose only writing end is the actor's. The test reads it. */
-struct line {
-	int reader, writer;
-};
-
-static struct line line_from(struct actor *actor)
-{
-	int *ends = shared_alloc(2 * sizeof(*ends));
-	struct line line;
-
-	MUST(!actor_syscall(actor, SYS_pipe2, raw_address(ends), 0));
-	line.reader = open(shared_printf("/proc/%d/fd/%d", actor->pid, ends[0]), O_RDONLY);
-	line.writer = ends[1];
-	MUST(line.reader >= 0);
-	return line;
-}
-
-static bool no_copy_is_left(struct actor *actor, struct line line)
-{
-	struct pollfd reader = { line.reader };
-
-	actor_syscall(actor, SYS_close, line.writer);
-	return poll(&reader, 1, patience_ms()) == 1;
 }
 
 static bool reaches(struct actor *actor, __u64 fds, size_t count, struct line line)
@@ -344,15 +285,6 @@ RULE(the_descriptors_of_a_reply_that_nobody_takes_are_closed)
 	do_reply(host, timely, descriptors(line.writer, 2));
 	actor_kill(after, SIGKILL);
 	EXPECT_TRUE(no_copy_is_left(host, line));
-}
-
-static void leave_room_for_one_descriptor(struct actor *actor)
-{
-	long lowest_free = actor_syscall(actor, SYS_dup, 0);
-	const struct rlimit limit = { lowest_free + 1, lowest_free + 1 };
-
-	actor_syscall(actor, SYS_close, lowest_free);
-	MUST(!prlimit(actor->pid, RLIMIT_NOFILE, &limit, NULL));
 }
 
 RULE(a_side_with_no_room_for_the_descriptors_fails_the_call_and_keeps_none)
