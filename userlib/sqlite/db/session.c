@@ -138,6 +138,36 @@ int session_step(struct session *session, sqlite3_stmt *stmt)
 	return rc == SQLITE_DONE ? 0 : session_fail_sql(session, session->db, rc);
 }
 
+int session_for_each_row(struct session *session, session_row_fn *take_row, void *data,
+			 const char *format, ...)
+{
+	sqlite3_str *sql = sqlite3_str_new(session->db);
+	sqlite3_stmt *stmt;
+	va_list args;
+	int err;
+
+	va_start(args, format);
+	sqlite3_str_vappendf(sql, format, args);
+	va_end(args);
+	err = session_prepare(session, sql, &stmt);
+	while (!err && (err = session_step(session, stmt)) > 0)
+		err = take_row ? take_row(session, stmt, data) : 0;
+	sqlite3_finalize(stmt);
+	return err;
+}
+
+static int take_number(struct session *session, sqlite3_stmt *row, void *number)
+{
+	(void)session;
+	*(int64_t *)number = sqlite3_column_int64(row, 0);
+	return 0;
+}
+
+int session_read_number(struct session *session, int64_t *number, const char *sql)
+{
+	return session_for_each_row(session, take_number, number, "%s", sql);
+}
+
 bool session_blocks_a_writer(const struct session *session)
 {
 	sqlite3_file *file = NULL;
