@@ -105,10 +105,16 @@ static void release_provider(struct observation *observation)
 /* The observer outlives the host. It holds a successor, but launches none. */
 static void hold_current_provider(struct observation *observation)
 {
+	const struct provlink_acquire_options options = { .flags = PROVLINK_ACQUIRE_NO_LAUNCH };
+	const struct request *request = observation->request;
+	struct provlink_connection *connection;
+
 	if (observation->connection && provlink_ping(observation->connection, NULL))
 		release_provider(observation);
-	if (!observation->connection)
-		observation->connection = request_hold_provider(observation->request);
+	if (!observation->connection &&
+	    !provlink_acquire_with(request->link, request->name, PROVLINK_EXTERNAL, &options,
+				   &connection))
+		observation->connection = connection;
 }
 
 static int print_notices(struct observation *observation)

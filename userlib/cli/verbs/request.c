@@ -20,13 +20,3 @@ int request_error(const struct request *request)
 		return cli_error("%s", provlink_error_message());
 	return cli_error("%s: %s", provlink_uri_string(request->uri), provlink_error_message());
 }
-
-struct provlink_connection *request_hold_provider(const struct request *request)
-{
-	const struct provlink_acquire_options options = { .flags = PROVLINK_ACQUIRE_NO_LAUNCH };
-	struct provlink_connection *connection;
-	int err = provlink_acquire_with(request->link, request->name, PROVLINK_EXTERNAL, &options,
-					&connection);
-
-	return err ? NULL : connection;
-}

@@ -38,10 +38,4 @@ void request_clear(struct request *request);
 /* Prints why the last verb failed, in the provider's words if it gave any. Returns CLI_FAILURE. */
 int request_error(const struct request *request);
 
-/*
- * Takes an external reference to the provider, for the caller to release. It launches
- * nothing, and returns NULL if the provider does not run.
- */
-struct provlink_connection *request_hold_provider(const struct request *request);
-
 #endif /* PROVLINK_CLI_VERBS_REQUEST_H */
