@@ -95,6 +95,9 @@ test_options_that_conflict_or_mean_nothing_are_refused() {
 	refuses 'the URI names "1"' query --uri content://1@db/t --user 2
 	refuses 'neither a login name nor a uid' query --uri "$uri" --user other/t
 	refuses 'not a duration' query --uri "$uri" --timeout soon
+	for number in '' -1 1.0 all; do
+		refuses 'not a number at or above zero' delete --uri "$uri" --expect "$number"
+	done
 	refuses 'above zero' observe --uri "$uri" --count 0
 }
 

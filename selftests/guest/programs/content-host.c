@@ -38,6 +38,13 @@ static int insert(void *data, struct provlink_context *context, const struct pro
 	       provlink_uri_append_id(*created, id ? id->integer : 0);
 }
 
+static int remove_file(void *data, struct provlink_context *context, const struct provlink_uri *uri,
+		       const struct provlink_params *params, uint64_t *count)
+{
+	*count = !unlink(provlink_uri_segment(uri, 0));
+	return 0;
+}
+
 static int open_file(void *data, struct provlink_context *context, const struct provlink_uri *uri,
 		     int flags, int *fd)
 {
@@ -57,7 +64,7 @@ static int open_file(void *data, struct provlink_context *context, const struct 
 int main(int argc, char **argv)
 {
 	static const struct provlink_provider_ops ops = {
-		.insert = insert, .call = call, .open_file = open_file,
+		.insert = insert, .remove = remove_file, .call = call, .open_file = open_file,
 	};
 	struct provlink *link;
 

@@ -35,6 +35,34 @@ test_a_typed_argument_compares_as_its_type() {
 	assert_titles one,two
 }
 
+test_a_write_that_would_change_another_number_of_rows_changes_none() {
+	serve ''
+	start_observer seen --uri "$notes" --count 1
+	fails expected delete --uri "$notes" --where 'length(title) < ?' --where-arg 0 --expect 0
+	fails expected delete --uri "$notes" --expect 1 --json
+	fails expected update --uri "$notes" --bind title:n: --expect 3
+	fails expected update --uri "$notes/9" --bind title:s:nine --expect 1
+	assert_titles one,two
+
+	prints '{"count": 0}' delete --uri "$notes/9" --expect 0 --json
+	prints '{"count": 1}' update --uri "$notes/2" --bind title:s:three --expect 1 --json
+	assert_titles one,three
+	reap "$pid"
+	assert_equal "$(cat seen)" "update $notes/2"
+	prints '' delete --uri "$notes" --expect 2
+	assert_titles ''
+}
+
+test_a_provider_that_cannot_roll_back_is_not_given_an_expected_count() {
+	spawn content-host files
+	provlink wait files --timeout 60
+	touch doomed
+	fails 'nothing was changed' delete --uri content://files/doomed --expect 0
+	assert test -e doomed
+	prints '' delete --uri content://files/doomed
+	refute test -e doomed
+}
+
 test_a_closed_output_is_an_error_and_changes_nothing() {
 	serve ''
 	for command in "delete --uri $notes --json" "query --uri $notes" "observe --uri $notes" \

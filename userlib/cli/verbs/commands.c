@@ -98,10 +98,11 @@ static int run_observe(int argc, char **argv)
 
 #define URI		{ "uri", OPTION_URI, "URI", "content://[USER@]AUTHORITY/PATH" }
 #define USER		{ "user", OPTION_USER, "USER", "whose instance, by login name or uid" }
-#define TIMEOUT		{ "timeout", OPTION_TIMEOUT, "DURATION", "give up on a slower provider" }
+#define TIMEOUT		{ "timeout", OPTION_TIMEOUT, "DURATION", "give up on a provider that stalls" }
 #define WHERE		{ "where", OPTION_WHERE, "CONDITION", "which rows; all by default" }
 #define WHERE_ARG	{ "where-arg", OPTION_WHERE_ARG, "VALUE", "the text for the next ?" }
 #define WHERE_BIND	{ "where-bind", OPTION_WHERE_BIND, "TYPE:VALUE", "a value for the next ?" }
+#define EXPECT		{ "expect", OPTION_EXPECT, "NUMBER", "change so many rows, or none" }
 #define BIND		{ "bind", OPTION_BIND, "COLUMN:TYPE:VALUE", "a value for a column" }
 #define EXTRA		{ "extra", OPTION_EXTRA, "KEY:TYPE:VALUE", "a value for the provider" }
 #define JSON(help)	{ "json", OPTION_JSON, NULL, help }
@@ -130,12 +131,12 @@ static const struct cli_option insert_options[] = {
 };
 
 static const struct cli_option update_options[] = {
-	URI, USER, BIND, WHERE, WHERE_ARG, WHERE_BIND, EXTRA,
+	URI, USER, BIND, WHERE, WHERE_ARG, WHERE_BIND, EXPECT, EXTRA,
 	JSON("print how many rows changed"), TIMEOUT, {}
 };
 
 static const struct cli_option delete_options[] = {
-	URI, USER, WHERE, WHERE_ARG, WHERE_BIND, EXTRA,
+	URI, USER, WHERE, WHERE_ARG, WHERE_BIND, EXPECT, EXTRA,
 	JSON("print how many rows were deleted"), TIMEOUT, {}
 };
 

@@ -36,18 +36,28 @@ static int report_count(const struct request *request, int err, uint64_t count)
 
 int verb_update(const struct request *request)
 {
-	uint64_t count = 0;
-	int err = provlink_update(request->resolver, provlink_uri_string(request->uri),
-				  request->values, request->params, &count);
+	const char *uri = provlink_uri_string(request->uri);
+	uint64_t count = request->expected;
+	int err;
 
+	if (request->expects)
+		err = provlink_update_exactly(request->resolver, uri, request->values,
+					      request->params, count);
+	else
+		err = provlink_update(request->resolver, uri, request->values, request->params,
+				      &count);
 	return report_count(request, err, count);
 }
 
 int verb_delete(const struct request *request)
 {
-	uint64_t count = 0;
-	int err = provlink_delete(request->resolver, provlink_uri_string(request->uri),
-				  request->params, &count);
+	const char *uri = provlink_uri_string(request->uri);
+	uint64_t count = request->expected;
+	int err;
 
+	if (request->expects)
+		err = provlink_delete_exactly(request->resolver, uri, request->params, count);
+	else
+		err = provlink_delete(request->resolver, uri, request->params, &count);
 	return report_count(request, err, count);
 }

@@ -158,13 +158,14 @@ static void set_format(struct request *request, enum output_format format)
 	request->format = format;
 }
 
-static void set_count(struct request *request)
+static uint64_t parse_count(int id, bool allow_zero)
 {
 	int64_t count;
 
-	if (!parse_integer(optarg, &count) || count < 1)
-		cli_usage("--count: \"%s\" is not a number above zero", optarg);
-	request->count = count;
+	if (!parse_integer(optarg, &count) || count < !allow_zero)
+		cli_usage("--%s: \"%s\" is not a number %s zero", cli_option_name(id), optarg,
+			  allow_zero ? "at or above" : "above");
+	return count;
 }
 
 static void take_option(struct request *request, int id)
@@ -191,6 +192,10 @@ static void take_option(struct request *request, int id)
 	case OPTION_WHERE_BIND:
 		add_binding(arguments, id);
 		break;
+	case OPTION_EXPECT:
+		request->expected = parse_count(id, true);
+		request->expects = true;
+		break;
 	case OPTION_SORT:
 		check_option(provlink_params_set_sort(params, optarg), id);
 		break;
@@ -213,7 +218,7 @@ static void take_option(struct request *request, int id)
 		request->exact = true;
 		break;
 	case OPTION_COUNT:
-		set_count(request);
+		request->count = parse_count(id, false);
 		break;
 	case OPTION_JSON:
 		set_format(request, FORMAT_JSON);

@@ -23,7 +23,9 @@ struct request {
 	const char *arg;
 	enum output_format format;
 	uint64_t timeout_ns;
-	uint64_t count;
+	uint64_t count;		/* of notices to print, or 0 for no limit */
+	uint64_t expected;	/* the number of rows to change, if @expects */
+	bool expects;
 	bool append;
 	bool exact;
 	bool verbatim;
