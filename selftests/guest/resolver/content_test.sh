@@ -187,19 +187,24 @@ test_a_query_outlives_its_host_and_leaves_its_json_open() {
 	assert grep -q died said
 }
 
-test_an_observer_outlives_the_host() {
+test_an_observer_outlives_the_host_and_names_each_writer() {
 	serve 'CREATE TABLE "é /?"(a);'
 	start_observer seen --uri content://db --json --count 2
 	observer=$pid
-	prints '' delete --uri "$notes/1"
+	spawn provlink delete --uri "$notes/1"
+	first=$pid
+	reap "$first"
+	assert_status 0
 	kill -KILL "$host"
 	reap "$host"
 	start_database
-	prints '' insert --uri 'content://db/é%20%2F%3F' --bind a:i:1
+	spawn provlink insert --uri 'content://db/é%20%2F%3F' --bind a:i:1
+	reap "$pid"
+	assert_status 0
 	reap "$observer"
 	assert_status 0
-	assert_equal "$(cat seen)" '{"changes": ["delete"], "uri": "content://db/notes/1"}
-{"changes": ["insert"], "uri": "content://db/%C3%A9%20%2F%3F/1"}'
+	assert_equal "$(cat seen)" '{"changes": ["delete"], "uri": "content://db/notes/1", "pid": '"$first"'}
+{"changes": ["insert"], "uri": "content://db/%C3%A9%20%2F%3F/1", "pid": '"$pid}"
 }
 
 test_an_idle_observer_ends_when_its_reader_leaves() {

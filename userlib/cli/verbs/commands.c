@@ -163,7 +163,7 @@ static const struct cli_option observe_options[] = {
 	URI, USER,
 	{ "exact", OPTION_EXACT, NULL, "leave out changes below the URI" },
 	{ "count", OPTION_COUNT, "NUMBER", "exit after so many notices" },
-	JSON("print one object on each line"), {}
+	JSON("print objects, with the writer's pid"), {}
 };
 
 const struct cli_command verb_commands[] = {

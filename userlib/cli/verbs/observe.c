@@ -75,6 +75,8 @@ static json_t *notice_json(const struct provlink_event *event, const char *uri)
 			add_element(names, json_string(changes[i].name));
 	put_member(object, "changes", names);
 	put_member(object, "uri", json_string(uri));
+	put_member(object, "pid",
+		   event->changer_pid ? json_integer(event->changer_pid) : json_null());
 	return object;
 }
 
@@ -147,6 +149,10 @@ int verb_observe(const struct request *request)
 	const struct provlink_acquire_options options = { .failure = &failure };
 	struct provlink_listener *listener;
 	int status, err;
+
+	if (request->format == FORMAT_JSON &&
+	    provlink_check_support(request->link, PROVLINK_SUPPORT_CHANGER_PID))
+		cli_error("%s", provlink_error_message());
 
 	/* Observing starts first, so no change is missed once status shows the reference. */
 	err = provlink_observe_uri(request->resolver, provlink_uri_string(request->uri),
