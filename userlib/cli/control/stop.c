@@ -90,6 +90,10 @@ static int stop_gently(const struct stop *stop)
 		return cli_error("cannot reach the host of %s: %s", stop->name,
 				 strerror(-stop->pidfd));
 
+	if (stop->may_have_transfers &&
+	    provlink_check_support(stop->link, PROVLINK_SUPPORT_TRANSFERS))
+		cli_error("%s", provlink_error_message());
+
 	err = drain(stop);
 	if (err == -EBUSY)
 		return report_holders(stop);
@@ -122,8 +126,12 @@ static bool find_target(struct stop *stop)
 
 	view_take(&view, stop->link);
 	provider = view_find(&view, stop->link, stop->name);
-	if (provider)
+	if (provider) {
 		stop->target = *provider;
+		stop->may_have_transfers =
+			provider->flags & PROVLINK_PROVIDER_CALLS &&
+			provlink_snapshot_next_connection(view.snapshot, provider, NULL);
+	}
 	view_free(&view);
 	return provider;
 }

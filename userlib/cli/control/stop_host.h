@@ -14,6 +14,7 @@ struct stop {
 
 	struct provlink *link;			/* from open_monitor() */
 	struct provlink_provider_entry target;	/* as first seen; without its strings */
+	bool may_have_transfers;		/* it served calls, and had a client */
 	int pidfd;				/* from host_open() */
 };
 

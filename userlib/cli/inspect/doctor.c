@@ -58,7 +58,23 @@ static void check_mode(void)
 	advise_on_mode();
 }
 
-static void check_driver(const struct provlink_driver_info *info)
+static void check_version(struct provlink *link, uint32_t abi)
+{
+	static const enum provlink_support features[] = {
+		PROVLINK_SUPPORT_CHANGER_PID,
+		PROVLINK_SUPPORT_IS_OBSERVED,
+		PROVLINK_SUPPORT_TRANSFERS,
+	};
+
+	finding_print(FINDING_OK, "the module is loaded, with interface version %u", abi);
+	for (size_t i = 0; i < ARRAY_SIZE(features); i++)
+		if (provlink_check_support(link, features[i]))
+			finding_print(FINDING_NOTE, "%s", provlink_error_message());
+	if (abi < PROVLINK_ABI_VERSION)
+		finding_advise("Install the newer module, then load it again or reboot.");
+}
+
+static void check_driver(struct provlink *link, const struct provlink_driver_info *info)
 {
 	static const struct {
 		uint64_t feature;
@@ -70,14 +86,7 @@ static void check_driver(const struct provlink_driver_info *info)
 	};
 	bool all_early = true;
 
-	if (info->abi >= PROVLINK_ABI_VERSION) {
-		finding_print(FINDING_OK, "the module is loaded, with interface version %u",
-			      info->abi);
-	} else {
-		finding_print(FINDING_PROBLEM, "the module's interface version is %u, not %u",
-			      info->abi, PROVLINK_ABI_VERSION);
-		finding_advise("Install the newer module, then load it again or reboot.");
-	}
+	check_version(link, info->abi);
 	check_mode();
 
 	for (size_t i = 0; i < ARRAY_SIZE(notices); i++) {
@@ -182,7 +191,7 @@ static int doctor_main(int argc, char **argv)
 	if (err)
 		report_open_error(err);
 	else
-		check_driver(&info);
+		check_driver(link, &info);
 	doctor_check_kernel(loaded || !err);
 	manifests = check_manifests(given[0] ? given : usual);
 	if (!err)
