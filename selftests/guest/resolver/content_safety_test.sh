@@ -57,7 +57,7 @@ test_a_provider_that_cannot_roll_back_is_not_given_an_expected_count() {
 	spawn content-host files
 	provlink wait files --timeout 60
 	touch doomed
-	fails 'nothing was changed' delete --uri content://files/doomed --expect 0
+	fails 'has no transactions' delete --uri content://files/doomed --expect 0
 	assert test -e doomed
 	prints '' delete --uri content://files/doomed
 	refute test -e doomed

@@ -98,7 +98,7 @@ static int run_observe(int argc, char **argv)
 
 #define URI		{ "uri", OPTION_URI, "URI", "content://[USER@]AUTHORITY/PATH" }
 #define USER		{ "user", OPTION_USER, "USER", "whose instance, by login name or uid" }
-#define TIMEOUT		{ "timeout", OPTION_TIMEOUT, "DURATION", "give up on a provider that stalls" }
+#define TIMEOUT		{ "timeout", OPTION_TIMEOUT, "DURATION", "give up after so long a wait" }
 #define WHERE		{ "where", OPTION_WHERE, "CONDITION", "which rows; all by default" }
 #define WHERE_ARG	{ "where-arg", OPTION_WHERE_ARG, "VALUE", "the text for the next ?" }
 #define WHERE_BIND	{ "where-bind", OPTION_WHERE_BIND, "TYPE:VALUE", "a value for the next ?" }

@@ -130,7 +130,7 @@ static int copy_from_input(const struct request *request, struct provlink_file *
 		if (provlink_file_write(file, input->bytes, input->length))
 			return request_error(request);
 		if (is_own_file)
-			return cli_error("the input is the provider's own file; only its first %zu bytes are left",
+			return cli_error("the input is the provider's own file, and was cut to %zu bytes",
 					 input->length);
 		if (input->ended)
 			break;
