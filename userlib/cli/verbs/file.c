@@ -130,8 +130,7 @@ static int copy_from_input(const struct request *request, struct provlink_file *
 		if (provlink_file_write(file, input->bytes, input->length))
 			return request_error(request);
 		if (is_own_file)
-			return cli_error("the input is the provider's own file, and was cut to %zu bytes",
-					 input->length);
+			return cli_error("the input is the provider's own file, and was cut short");
 		if (input->ended)
 			break;
 		input->length = 0;
