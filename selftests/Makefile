@@ -78,7 +78,7 @@ $(O)/selftests/native/%: $(O)/obj/sanitized/selftests/native/%.o $(O)/obj/saniti
 		$(O)/obj/sanitized/internal.a
 	$(call link_sanitized,$(CC)) $(TEST_LIBS)
 
-$(O)/selftests/native/sqlite_sql_test: \
+$(O)/selftests/native/sqlite_sql_test $(O)/selftests/native/sqlite_file_test: \
 	$(filter-out %/main.o,$(call objects,sanitized,userlib/sqlite))
 
 $(O)/selftests/fuzz/%: $(O)/obj/fuzz/selftests/fuzz/%.o $(O)/obj/fuzz/internal.a

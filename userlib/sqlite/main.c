@@ -13,6 +13,7 @@
 #include "sqlite/db/pool.h"
 #include "sqlite/sql/target.h"
 #include "sqlite/verbs/cursor.h"
+#include "sqlite/verbs/watcher.h"
 #include "sqlite/verbs/write.h"
 
 #define SIGNAL_RETIRED	SIGUSR1
@@ -82,8 +83,11 @@ static int serve(struct provlink *link, const sigset_t *signals)
 
 	err = provlink_pool_start(link, PROVLINK_POOL_MAX);
 	err = err ?: provlink_publish_all(link, &info, 1, &provider);
-	if (!err)
+	err = err ?: watcher_start(provider);
+	if (!err) {
 		wait_for_the_end(provider, signals);
+		watcher_stop();
+	}
 	budget_cancel_all();
 	return err;
 }

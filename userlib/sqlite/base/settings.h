@@ -19,7 +19,7 @@ struct settings {
 	int64_t temp_limit;
 };
 
-/* Constant once settings_parse() has returned. */
+/* These are constant once a second thread runs. */
 extern struct settings settings;
 
 /* Exits on --help, on --version and on wrong usage. */

@@ -1,174 +1,209 @@
 // SPDX-License-Identifier: MIT
+/* The list of unused connections, and the start of each transaction. */
 #include <errno.h>
-#include <fcntl.h>
-#include <provlink.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "sqlite/base/settings.h"
 #include "sqlite/base/temp.h"
 #include "sqlite/db/catalog.h"
+#include "sqlite/db/connection.h"
 #include "sqlite/db/pool.h"
-#include "sqlite/db/sandbox.h"
 
 #define IDLE_MAX	4
+/* A connection to a write-ahead log holds a lock, which keeps the journal mode from changing. */
+#define IDLE_LOCK_MS	1000
 
-static char *path;	/* absolute, so that SQLite takes it for no URI or special name */
 static pthread_mutex_t idle_lock = PTHREAD_MUTEX_INITIALIZER;
-static struct session *idle;
+static struct connection *idle;
 static unsigned int nr_idle;
+static bool closing_is_scheduled;
 
-static void disconnect(struct session *session)
+static void destroy(struct connection *connection)
 {
-	catalog_free(session);
-	sandbox_close(session);
-	sqlite3_close(session->db);
-	session->db = NULL;
-	session->budget.db = NULL;
+	connection_close(connection);
+	free(connection);
 }
 
-static void destroy(struct session *session)
+/* A connection that may not write the log's index has to wait for one that repairs it. */
+static bool index_is_unready(sqlite3 *db)
 {
-	disconnect(session);
-	free(session);
+	int rc = sqlite3_extended_errcode(db);
+
+	return rc == SQLITE_READONLY_RECOVERY || rc == SQLITE_READONLY_CANTINIT;
 }
 
-static int connect_to_file(struct session *session)
+/* Sets @again if the transaction may have begun on something other than the served file. */
+static int try_begin(struct connection *connection, bool writing, bool *again)
 {
-	int flags = settings.read_only ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE;
-	int rc, err;
+	struct session *session = &connection->session;
+	bool is_new = !session->db;
+	int err = is_new ? connection_open(connection) : 0;
 
-	rc = sqlite3_open_v2(path, &session->db, flags | SQLITE_OPEN_NOMUTEX, NULL);
-	if (rc == SQLITE_CANTOPEN) {
-		err = session_fail(session, -EIO, "cannot open the database: %s",
-				   strerror(sqlite3_system_errno(session->db)));
-		disconnect(session);
+	*again = false;
+	if (err)
 		return err;
+	connection_before_transaction(connection, writing);
+	/* A reader that turned into a writer could not wait for the lock. */
+	err = session_execute(session, writing ? "BEGIN IMMEDIATE" : "BEGIN");
+	err = err ?: catalog_refresh(session);
+
+	/* The check follows the lock, since the wait for that can be long. */
+	vfs_check(&connection->vfs);
+	if (connection->vfs.file->retired) {
+		*again = true;
+		return session_fail_sql(session, session->db, VFS_FILE_CHANGED);
 	}
-	rc = rc ?: sqlite3_extended_result_codes(session->db, 1);
-	rc = rc ?: sqlite3_db_config(session->db, SQLITE_DBCONFIG_ENABLE_FKEY,
-				     settings.foreign_keys, NULL);
-	rc = rc ?: sandbox_open(session);
-	if (rc) {
-		err = session_fail_sql(session, session->db, rc);
-		disconnect(session);
-		return err;
-	}
-	return 0;
+	*again = ((err || !is_new) && connection_is_outdated(connection)) ||
+		 (err && index_is_unready(session->db));
+	return err;
 }
 
 int pool_begin(struct session *session, bool writing)
 {
-	int replaced = 0, err = 0;
+	struct connection *connection = connection_of(session);
+	bool again;
+	int err;
 
-	if (session->db)
-		sqlite3_file_control(session->db, "main", SQLITE_FCNTL_HAS_MOVED, &replaced);
-	if (replaced)
-		disconnect(session);
-	if (!session->db)
-		err = connect_to_file(session);
-	/* A reader that turned into a writer could not wait for the lock. */
-	err = err ?: session_execute(session, writing ? "BEGIN IMMEDIATE" : "BEGIN");
-	return err ?: catalog_refresh(session);
+	if (session->db && !connection_is_reusable(connection, writing))
+		connection_close(connection);
+	err = try_begin(connection, writing, &again);
+	for (int retries = 0; again && retries < POOL_RETRIES_MAX; retries++) {
+		connection_close(connection);
+		if (retries)
+			sqlite3_sleep(retries);
+		err = try_begin(connection, writing, &again);
+	}
+	return err;
 }
 
-static struct session *pop_idle(void)
+bool pool_file_was_replaced(struct session *session)
 {
-	struct session *session;
+	struct served_file *file = connection_of(session)->vfs.file;
+
+	if (!session->db)
+		return false;
+	served_check(file, false);
+	return file->retired;
+}
+
+static struct connection *pop_idle(void)
+{
+	struct connection *connection;
 
 	pthread_mutex_lock(&idle_lock);
-	session = idle;
-	if (session) {
-		idle = session->next_idle;
+	connection = idle;
+	if (connection) {
+		idle = connection->next_idle;
 		nr_idle--;
 	}
 	pthread_mutex_unlock(&idle_lock);
-	return session;
+	return connection;
 }
 
-static bool push_idle(struct session *session)
+/* Returns 0 for a connection that should be closed now, and -1 for one that can stay. */
+static int64_t time_left_ms(const struct connection *connection)
 {
-	bool room;
+	int64_t left;
+
+	if (!connection_is_reusable(connection, false))
+		return 0;
+	if (!connection->vfs.uses_log)
+		return -1;
+	left = connection->began_ms + IDLE_LOCK_MS - budget_now_ms();
+	return left > 0 ? left : 0;
+}
+
+static bool push_idle(struct connection *connection)
+{
+	bool kept, schedule;
 
 	pthread_mutex_lock(&idle_lock);
-	room = nr_idle < IDLE_MAX;
-	if (room) {
-		session->next_idle = idle;
-		idle = session;
+	kept = nr_idle < IDLE_MAX && time_left_ms(connection);
+	schedule = kept && connection->vfs.uses_log && !closing_is_scheduled;
+	closing_is_scheduled |= schedule;
+	if (kept) {
+		connection->next_idle = idle;
+		idle = connection;
 		nr_idle++;
 	}
 	pthread_mutex_unlock(&idle_lock);
-	return room;
+	if (schedule)
+		served_wake();
+	return kept;
+}
+
+int pool_close_idle(void)
+{
+	struct connection *connection, *due = NULL;
+	int64_t next_ms = -1;
+
+	pthread_mutex_lock(&idle_lock);
+	for (struct connection **link = &idle; (connection = *link);) {
+		int64_t left_ms = time_left_ms(connection);
+
+		if (left_ms > 0 && (next_ms < 0 || left_ms < next_ms))
+			next_ms = left_ms;
+		if (left_ms) {
+			link = &connection->next_idle;
+			continue;
+		}
+		*link = connection->next_idle;
+		nr_idle--;
+		connection->next_idle = due;
+		due = connection;
+	}
+	closing_is_scheduled = next_ms >= 0;
+	pthread_mutex_unlock(&idle_lock);
+
+	while ((connection = due)) {
+		due = connection->next_idle;
+		destroy(connection);
+	}
+	return next_ms;
 }
 
 struct session *pool_get(struct provlink_context *context)
 {
-	struct session *session = pop_idle() ?: calloc(1, sizeof(*session));
+	struct connection *connection = pop_idle() ?: calloc(1, sizeof(*connection));
 
-	if (session)
-		budget_enter(&session->budget, context);
-	return session;
+	if (!connection)
+		return NULL;
+	budget_enter(&connection->session.budget, context);
+	return &connection->session;
 }
 
 void pool_put(struct session *session)
 {
+	struct connection *connection = connection_of(session);
 	bool reusable = session->db;
 
 	budget_stop_enforcing(&session->budget);
 	session->budget.context = NULL;
 	if (reusable && !sqlite3_get_autocommit(session->db))
 		reusable = !session_execute(session, "ROLLBACK");
+	if (reusable)
+		connection_after_transaction(connection);
 	budget_leave();
-	if (!reusable || !push_idle(session))
-		destroy(session);
-}
-
-/*
- * SQLite would take a file of one byte for an empty database, and would play a
- * journal back into whatever lies beside it.
- */
-static const char *file_problem(void)
-{
-	static const char magic[] = "SQLite format 3";
-	const char *problem = NULL;
-	char head[sizeof(magic)] = "";
-	struct stat status;
-	int fd;
-
-	if (stat(path, &status))
-		return strerror(errno);
-	if (!S_ISREG(status.st_mode))
-		return "not an SQLite database: it is not a regular file";
-	fd = open(path, O_RDONLY | O_CLOEXEC);
-	if (fd < 0)
-		return strerror(errno);
-	if (read(fd, head, sizeof(head)) < 0)
-		problem = strerror(errno);
-	else if (status.st_size && memcmp(head, magic, sizeof(magic)))
-		problem = "not an SQLite database";
-	close(fd);
-	return problem;
+	if (!reusable || !push_idle(connection))
+		destroy(connection);
 }
 
 static bool schema_is_readable(void)
 {
 	struct session *session = pool_get(NULL);
+	uint32_t busy_timeout_ms = settings.busy_timeout_ms;
 	int err;
 
 	if (!session) {
 		log_error("out of memory");
 		return false;
 	}
-	/* A database that is locked is in use, so it is one. Calls will wait for it. */
-	err = connect_to_file(session);
-	if (!err) {
-		sqlite3_busy_handler(session->db, NULL, NULL);
-		err = pool_begin(session, false);
-		budget_attach(&session->budget, session->db);
-	}
+	/* A database that is locked is in use, so it is one. No other thread runs yet. */
+	settings.busy_timeout_ms = 0;
+	err = pool_begin(session, false);
+	settings.busy_timeout_ms = busy_timeout_ms;
 	if (err && err != -EBUSY)
 		log_error("%s: %s", settings.file, session->message);
 	pool_put(session);
@@ -177,25 +212,28 @@ static bool schema_is_readable(void)
 
 bool pool_setup(void)
 {
-	int rc = budget_setup() ?: temp_setup();
-	const char *problem;
+	int rc = budget_setup() ?: temp_setup(), err;
 
 	if (rc) {
 		log_error("cannot set SQLite up: %s", sqlite3_errstr(rc));
 		return false;
 	}
-	path = realpath(settings.file, NULL);
-	problem = path ? file_problem() : strerror(errno);
-	if (problem)
-		log_error("%s: %s", settings.file, problem);
-	return !problem && schema_is_readable();
+	err = served_setup(settings.file);
+	if (err) {
+		log_error("%s: %s", settings.file, strerror(-err));
+		return false;
+	}
+	if (schema_is_readable())
+		return true;
+	pool_end();
+	return false;
 }
 
 void pool_end(void)
 {
-	struct session *session;
+	struct connection *connection;
 
-	while ((session = pop_idle()))
-		destroy(session);
-	free(path);
+	while ((connection = pop_idle()))
+		destroy(connection);
+	served_end();
 }

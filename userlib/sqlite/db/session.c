@@ -6,6 +6,7 @@
 
 #include "sqlite/base/settings.h"
 #include "sqlite/db/session.h"
+#include "sqlite/file/vfs.h"
 
 int session_fail(struct session *session, int err, const char *format, ...)
 {
@@ -70,6 +71,9 @@ static int errno_for(int rc)
 
 int session_fail_sql(struct session *session, sqlite3 *db, int rc)
 {
+	if (rc == VFS_FILE_CHANGED)
+		return session_fail(session, -EIO,
+				    "the database file changed beneath this call; try it again");
 	if (rc == SQLITE_READONLY_DIRECTORY)
 		return session_fail(session, -EROFS,
 				    "the host may not create a journal in the database's directory");
@@ -177,5 +181,5 @@ bool session_blocks_a_writer(const struct session *session)
 	sqlite3_file_control(session->db, "main", SQLITE_FCNTL_FILE_POINTER, &file);
 	if (file && file->pMethods)
 		file->pMethods->xCheckReservedLock(file, &reserved);
-	return reserved;
+	return reserved || vfs_should_let_go(session->db);
 }

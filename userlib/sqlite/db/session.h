@@ -19,7 +19,6 @@ struct session {
 	struct sandbox *sandbox;
 	struct collations *collations;
 	struct guards *guards;		/* NULL until a statement needs one */
-	struct session *next_idle;
 	char message[SESSION_MESSAGE_MAX];	/* explains the last error */
 };
 
