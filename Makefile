@@ -19,7 +19,7 @@ PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 # $(call step,VERB) starts the recipe that makes $@. V=1 shows the commands.
 step = $(if $(V),,@printf '  %-5s %s\n' $(1) $(@:$(O)/%=%);) mkdir -p $(@D) &&
 
-.PHONY: all module setup lint docs man deb clean
+.PHONY: all module setup lint compile_commands.json docs man deb clean
 all: user module
 
 include userlib/Makefile
@@ -41,6 +41,14 @@ lint:
 	@$(MAKE) $(HARNESS)
 	@O=$(O) SOURCE_FLAGS='$(SOURCE_FLAGS)' TEST_FLAGS='$(TEST_FLAGS)' \
 		selftests/scripts/lint $(FILES)
+
+# The driver's entries are for the headers of a guest's kernel, so none need be installed.
+compile_commands.json:
+	@selftests/vm/setup build guest test
+	@$(MAKE) $(HARNESS) module KERNEL=$(VM_KERNEL)
+	@SOURCE_FLAGS='$(SOURCE_FLAGS)' TEST_FLAGS='$(TEST_FLAGS)' \
+		selftests/scripts/compile-commands $(O)/module/$(VM_KERNEL) >$(O)/$@
+	@mv $(O)/$@ $@
 
 docs:
 	@selftests/vm/setup docs
