@@ -63,6 +63,6 @@ deb:
 
 clean:
 	rm -rf $(addprefix $(O)/,bin coverage doctrees examples fuzz html include install lib \
-		lint man module obj provlink.ko results sanitized selftests)
+		lint man module obj provlink.ko release results sanitized selftests)
 
 -include $(shell find $(O)/obj -name '*.d' 2>/dev/null)

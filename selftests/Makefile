@@ -194,14 +194,28 @@ suite-%:
 	@$(MAKE) module KERNEL=$*
 	@$(call boot_tests,$*) --timeout $(GUEST_TIMEOUT) $(VM_OPTIONS)
 
-.PHONY: check-all check-system record-abi
+.PHONY: check-all check-compat check-system record-abi
 
-# Both parts run, whether or not the first one fails.
+# Each part runs, whether or not an earlier one fails.
 check-all:
 	@failed=; \
 	$(MAKE) check LONG=1 || failed="$$failed check"; \
+	$(MAKE) check-compat LONG=1 || failed="$$failed check-compat"; \
 	$(MAKE) check-system || failed="$$failed check-system"; \
 	[ -z "$$failed" ] || { echo "check-all failed in:$$failed" >&2; exit 1; }
+
+# Each mix of the release's parts and today's is a suite. selftests/compat/run has their parts.
+MIXES ?= module library hosts clients old-module
+
+check-compat:
+	@selftests/vm/setup build guest test
+	@selftests/compat/build $(O)/release
+	@echo 'Building the programs of this tree and of the release'
+	@+$(call build,$(PROGRAMS) $(EXAMPLES))
+	@+selftests/scripts/check $(O)/results $(JOBS) $(addprefix mix-,$(MIXES))
+
+suite-mix-%:
+	@O=$(O) selftests/compat/run $* --timeout $(GUEST_TIMEOUT) $(VM_OPTIONS)
 
 check-system:
 	@selftests/vm/setup build docs deb guest system
