@@ -59,11 +59,11 @@ test_the_saved_state_stands_in_for_manifests_that_have_been_spoilt() {
 	write_full_manifest
 	use_manager release
 	wait_until /release/bin/provlink reload
-	tr '\0' '\n' <$saved >old
+	tr '\0' '\n' <"$saved" >old
 	kill -KILL "$manager"
 	reap "$manager"
 	echo 'not a manifest' | tee manifests/notes.provider >manifests/own.provider
-	old_file=$(stat -c %i $saved)
+	old_file=$(stat -c %i "$saved")
 
 	use_manager today
 	wait_until is_manager_up
@@ -74,8 +74,8 @@ test_the_saved_state_stands_in_for_manifests_that_have_been_spoilt() {
 	run_as user2 provlink query --uri content://notes/public
 	assert_status 1
 
-	assert test "$(stat -c %i $saved)" != "$old_file"
-	tr '\0' '\n' <$saved >new
+	assert test "$(stat -c %i "$saved")" != "$old_file"
+	tr '\0' '\n' <"$saved" >new
 	assert_keeps old new
 }
 

@@ -85,7 +85,7 @@ test_one_series_is_not_taken_for_another() {
 
 test_an_older_kernel_stands_in_for_one_that_lacks_a_part() {
 	for package in linux-headers-6.1.0-59-amd64 linux-headers-6.1.0-59-common; do
-		without settled $package
+		without settled "$package"
 		choose 6.1 edited
 		assert_equal "${choice%% *}" 6.1.0-50-amd64
 	done
@@ -133,7 +133,7 @@ test_lists_that_name_removed_files_are_fetched_again() {
 test_a_failed_download_is_explained_and_not_cached() {
 	use_private_archive "$vm/recorded/between-uploads"
 	for name in 6.12 source debug; do
-		run "$vm/kernel" $name
+		run "$vm/kernel" "$name"
 		assert_status 3
 		assert_contains "$err" 'cannot download linux-'
 		assert_equal "$out$(find cache -name .complete)" ''

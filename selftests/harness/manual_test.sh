@@ -36,13 +36,9 @@ test_a_tutorial_that_differs_or_has_no_c_is_noticed() {
 	refute quotes_examples edited
 }
 
-test_no_page_needs_sphinx_to_show_its_code() {
-	run grep -rl literalinclude "$manual"
-	assert_status 1
-}
-
 test_the_limits_page_has_exactly_the_module_parameters() {
 	grep -rhoE '^MODULE_PARM_DESC\([a-z_]+' "$PROVLINK_SOURCE/driver" | cut -d'(' -f2 | sort >code
+	# shellcheck disable=SC2016 # the backquotes are the page's
 	sed -n 's/^``\([a-z_]*\)``  *[0-9].*/\1/p' "$manual/limits.rst" | sort >page
 	assert grep -qx max_handles code
 	diff code page

@@ -74,7 +74,7 @@ RULE(a_missing_number_is_not_read_as_zero)
 	EXPECT_EQ(-1, number_after("", "key"));
 	EXPECT_EQ(-1, number_after("keys 7", "key"));
 	EXPECT_EQ(-1, number_after("key", "key"));
-	EXPECT_EQ(-1, number_after("key \nother 1", "key"));
+	EXPECT_EQ(-1, number_after("key\t\n1", "key"));
 	EXPECT_EQ(-1, number_after("key words", "key"));
 	EXPECT_TRUE(GIVES_UP(objects_alive("absent")));
 	EXPECT_TRUE(GIVES_UP(parameter_get("absent")));
