@@ -100,13 +100,13 @@ ends watcher $watcher 0
 show 'cat /tmp/watcher.txt'
 expect '^notes died'
 
-heading 'No kill is unexplained.'
-show "provlink why $web"
-expect "^First cause: .*(pid $host), the host of notes"
-await 'dmesg | grep "depends on provider cache"'
-show 'dmesg | grep "depends on provider"'
-expect 'depends on provider notes in dying proc'
-
 heading 'The next client gets a new host.'
 show 'provlink query --uri content://notes/notes/1'
 expect 'body=buy milk'
+
+heading 'The kernel has logged each kill, and keeps a record of its cause.'
+await 'dmesg | grep "depends on provider cache"'
+show 'dmesg | grep "depends on provider"'
+expect 'depends on provider notes in dying proc'
+show "provlink why $web"
+expect "^First cause: .*(pid $host), the host of notes"
