@@ -2,8 +2,8 @@
 #
 # The programs that are built on selftests/stress/. Included by selftests/Makefile.
 
-STRESS_TESTS := $(addprefix guest/,random/junk random/model random/race bounds/scale \
-	debug/fault debug/fault_call debug/starved)
+STRESS_TESTS := $(addprefix guest/,random/junk random/model random/race random/storm \
+	bounds/scale debug/fault debug/fault_call debug/starved)
 $(STRESS_TESTS:%=$(O)/selftests/%_test) $(O)/selftests/soak/soak: \
 	$(call contents,plain,selftests/stress)
 

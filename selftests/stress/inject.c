@@ -74,10 +74,10 @@ static long describe_self(struct actor *self, void *unused)
 	struct pollfd fds[32];
 	long description = 0;
 
-	for (int fd = 0; fd < ARRAY_LENGTH(fds); fd++)
+	for (int fd = 0; fd < ARRAY_SIZE(fds); fd++)
 		fds[fd] = (struct pollfd){ fd, fd == self->fd ? POLLIN : 0 };
-	poll(fds, ARRAY_LENGTH(fds), 0);
-	for (int fd = 0; fd < ARRAY_LENGTH(fds); fd++)
+	poll(fds, ARRAY_SIZE(fds), 0);
+	for (int fd = 0; fd < ARRAY_SIZE(fds); fd++)
 		description += fds[fd].revents & POLLNVAL ? 0 : 10;
 	return description + (fds[self->fd].revents & POLLIN);
 }

@@ -22,7 +22,7 @@ static bool is_documented(long error)
 		EBUSY, EOPNOTSUPP, EDQUOT, EMSGSIZE, EAGAIN, EINTR, EMFILE, EIO,
 	};
 
-	for (size_t i = 0; i < ARRAY_LENGTH(errors); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(errors); i++)
 		if (errors[i] == error)
 			return true;
 	return false;

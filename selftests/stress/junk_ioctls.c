@@ -223,8 +223,8 @@ static void declare(void)
 			PROVLINK_PROVIDER_DECLARED);
 	if (args.flags & PROVLINK_PROVIDER_USER_SCOPE)
 		args.uid = PROVLINK_UID_NONE;
-	for (size_t i = 0; i < ARRAY_LENGTH(rules); i++) {
-		for (size_t j = 0; j < ARRAY_LENGTH(principals); j++)
+	for (size_t i = 0; i < ARRAY_SIZE(rules); i++) {
+		for (size_t j = 0; j < ARRAY_SIZE(principals); j++)
 			principals[j] = (struct provlink_principal){ random_below(3),
 				1 + random_below(3), one_in(12) ? junk_uid() : 0 };
 		rules[i] = (struct provlink_rule){ junk_path(),
@@ -281,7 +281,7 @@ static void reset(void)
 /* Any command at all of the driver's type, with words of noise. */
 static void noise(void)
 {
-	__u32 words[64] = { 8 + 8 * random_below(ARRAY_LENGTH(words) / 2) };
+	__u32 words[64] = { 8 + 8 * random_below(ARRAY_SIZE(words) / 2) };
 
 	junk_damage(words + 1, sizeof(words) - sizeof(*words));
 	junk_ioctl(PROVLINK_IOC(random_below(40)) | (one_in(4) ? random_bits() << 16 : 0), words);

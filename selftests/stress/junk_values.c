@@ -166,7 +166,7 @@ struct provlink_payload junk_payload(void)
 			 ONE_OF(__u32, 0, 1, 64, 4096, 4097, 20000);
 	payload.data = address_for(payload.length);
 	if (one_in(4)) {
-		payload.nr_fds = ONE_OF(__u32, 1, 1, 2, ARRAY_LENGTH(fds) - 1, ARRAY_LENGTH(fds));
+		payload.nr_fds = ONE_OF(__u32, 1, 1, 2, ARRAY_SIZE(fds) - 1, ARRAY_SIZE(fds));
 		fds[random_below(payload.nr_fds)] = ONE_OF(int, 0, junk_fd, junk_fd, -1, 999);
 		payload.fds = raw_address(junk_copy(fds, sizeof(fds)));
 	}

@@ -5,6 +5,7 @@
 #include <err.h>
 #include <grp.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
@@ -29,6 +30,14 @@ long load_check(long result, const char *what)
 unsigned int load_scaled(unsigned int full_size)
 {
 	return full_size / size_divisor ?: 1;
+}
+
+const char *load_authority(unsigned int number)
+{
+	static char authority[64];
+
+	snprintf(authority, sizeof(authority), "%s.%u", current_load->name, number);
+	return authority;
 }
 
 static void set_uids(uid_t uid, uid_t saved_uid)

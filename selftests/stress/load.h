@@ -24,6 +24,8 @@ struct load {
 	void (*act)(void);
 	/* Says that act() can be called many times. */
 	bool repeats;
+	/* Says that it never opens the device, and shows what any busy user costs. */
+	bool is_control;
 	/* Runs first, in a child, if the load needs something of a third user. */
 	void (*prepare_third_user)(void);
 	/* Says that the third user is root, and takes the manager's role. */
@@ -52,6 +54,9 @@ long load_check(long result, const char *what);
 
 /* Returns the part of @full_size that the divisor leaves, and at least 1. */
 unsigned int load_scaled(unsigned int full_size);
+
+/* Returns an authority that no other load uses. The text lasts until the next call. */
+const char *load_authority(unsigned int number);
 
 /* Runs @body in a child that has none of the caller's descriptors. The child then sleeps. */
 pid_t load_start_child(void (*body)(void));

@@ -29,15 +29,6 @@ static int open_handle(void)
 	return LOAD_TRY(raw_open());
 }
 
-/* The text lasts until the next call. */
-static const char *name_of(unsigned int number)
-{
-	static char name[32];
-
-	snprintf(name, sizeof(name), "load.%u", number);
-	return name;
-}
-
 /* Such paths differ only at their ends, so comparing two takes as long as it can. */
 static struct provlink_text long_path(unsigned int number)
 {
@@ -76,7 +67,7 @@ static void host_some(unsigned int count)
 {
 	handle = open_handle();
 	for (unsigned int i = 0; i < count; i++)
-		provider = publish(handle, name_of(i));
+		provider = publish(handle, load_authority(i));
 }
 
 static void host_one(void)
@@ -124,7 +115,7 @@ static void hold_many(void)
 	for (unsigned int i = 0; i < CLIENT_HANDLES; i++) {
 		handle = open_handle();
 		for (unsigned int j = 0; j < load_scaled(PROVIDERS); j++)
-			acquire(handle, name_of(j), PROVLINK_UNSTABLE);
+			acquire(handle, load_authority(j), PROVLINK_UNSTABLE);
 	}
 }
 
@@ -154,7 +145,7 @@ static void hold_most_of_child(void)
 	LOAD_IOCTL(handle, CONFIGURE,
 		   &RAW(configure, .set = PROVLINK_HANDLE_RETAIN, .retain_ns = RETAIN_NS));
 	for (unsigned int i = 0; i < load_scaled(MANY_OBJECTS); i++)
-		connections[i] = acquire(handle, name_of(i), PROVLINK_UNSTABLE);
+		connections[i] = acquire(handle, load_authority(i), PROVLINK_UNSTABLE);
 }
 
 static void let_all_linger(void)
@@ -178,9 +169,9 @@ static void fill_many_handles(void)
 {
 	for (unsigned int i = 0; i < load_scaled(MANY_HANDLES); i++) {
 		handle = open_handle();
-		publish(handle, name_of(i));
+		publish(handle, load_authority(i));
 		for (unsigned int j = 0; j < MANY_OBJECTS / MANY_HANDLES; j++)
-			observe(handle, name_of(i), raw_text(""));
+			observe(handle, load_authority(i), raw_text(""));
 	}
 }
 
@@ -198,12 +189,12 @@ static void hold_with_many_handles(const char *name, enum provlink_ref kind)
 static void hold_one_of_child(void)
 {
 	child = load_start_child(host_one);
-	hold_with_many_handles(name_of(0), PROVLINK_UNSTABLE);
+	hold_with_many_handles(load_authority(0), PROVLINK_UNSTABLE);
 }
 
 static void hold_one_stably(void)
 {
-	hold_with_many_handles(name_of(0), PROVLINK_STABLE);
+	hold_with_many_handles(load_authority(0), PROVLINK_STABLE);
 }
 
 static void let_child_hold_one_stably(void)
@@ -251,7 +242,7 @@ static void publish_launched(void)
 
 static void depend_on_host(void)
 {
-	acquire(open_handle(), name_of(0), PROVLINK_STABLE);
+	acquire(open_handle(), load_authority(0), PROVLINK_STABLE);
 }
 
 static void start_dependants(void)
@@ -274,7 +265,7 @@ static void observe_long_path(void)
 {
 	host_one();
 	for (unsigned int i = 0; i < load_scaled(OBSERVERS); i++)
-		observe(handle, name_of(0), long_path(0));
+		observe(handle, load_authority(0), long_path(0));
 }
 
 static void notify_long_path(void)
@@ -312,17 +303,17 @@ static void publish_most_at_once(void)
 {
 	const size_t size = PROVLINK_AUTHORITIES_MAX * (PROVLINK_AUTHORITY_MAX + 1);
 	struct provlink_publication all[PROVLINK_PUBLISH_MAX] = {};
+	const unsigned int count = load_scaled(PROVLINK_PUBLISH_MAX);
 	char *end = room;
 
-	for (unsigned int i = 0; i < PROVLINK_PUBLISH_MAX; i++) {
+	for (unsigned int i = 0; i < count; i++) {
 		all[i].authorities = raw_bytes(end, size - 1);
 		for (unsigned int j = 0; j < PROVLINK_AUTHORITIES_MAX; j++)
 			end += sprintf(end, "%0*u;", PROVLINK_AUTHORITY_MAX,
 				       i * PROVLINK_AUTHORITIES_MAX + j);
 	}
 	handle = open_handle();
-	LOAD_IOCTL(handle, PUBLISH, &RAW(publish, .count = PROVLINK_PUBLISH_MAX,
-					 .publications = raw_address(all)));
+	LOAD_IOCTL(handle, PUBLISH, &RAW(publish, .count = count, .publications = raw_address(all)));
 	close(handle);
 }
 
@@ -332,7 +323,7 @@ static void connect_to_child(void)
 {
 	child = load_start_child(host_one);
 	handle = open_handle();
-	connections[0] = acquire(handle, name_of(0), PROVLINK_UNSTABLE);
+	connections[0] = acquire(handle, load_authority(0), PROVLINK_UNSTABLE);
 }
 
 static void begin_many_calls(void)
@@ -368,8 +359,8 @@ static void report_and_read_records(void)
 }
 
 const struct load loads[] = {
-	{ .name = "compute", .act = compute, .repeats = true },
-	{ .name = "forks", .act = use_the_kernel, .repeats = true },
+	{ .name = "compute", .act = compute, .repeats = true, .is_control = true },
+	{ .name = "forks", .act = use_the_kernel, .repeats = true, .is_control = true },
 	{ "snapshots", hold_many_of_child, take_snapshot, .repeats = true },
 	{ "client-exit", let_child_hold_many, .act = end_child },
 	{ "host-exit", hold_many_of_child, .act = end_child },

@@ -29,6 +29,11 @@ static struct entrant entrants[RACERS];
 static __u64 last_record, last_dead_host[BOARD_PIDS];
 static struct actor *manager;
 
+void share_race_board(void)
+{
+	board = board ?: shared_alloc(sizeof(*board));
+}
+
 uint64_t tick(void)
 {
 	return ++board->clock;
@@ -70,6 +75,9 @@ static void note_record(const struct provlink_record_entry *record, struct total
 	__u64 *counted = &last_dead_host[record->host.pid % BOARD_PIDS];
 	struct entrant *victim;
 
+	/* The racers are root's. In a storm, other users have records too. */
+	if (record->uid != ROOT)
+		return;
 	switch (record->type) {
 	case PROVLINK_RECORD_KILLED:
 		victim = entrant_of(record->client.pid);
@@ -235,7 +243,7 @@ static void prepare(sigset_t *child_signal)
 	setrlimit(RLIMIT_CORE, &(struct rlimit){});
 	prctl(PR_SET_CHILD_SUBREAPER, 1);
 
-	board = board ?: shared_alloc(sizeof(*board));
+	share_race_board();
 	manager = manager_self();
 	for (unsigned int name = 0; name < DECLARED_NAMES; name++)
 		declare(name);

@@ -55,6 +55,9 @@ struct board {
 extern const char *const race_names[NAMES];
 extern struct board *board;
 
+/* Makes the board, once. A process that forks referees calls this first, so that they share it. */
+void share_race_board(void);
+
 /* The rest is for racers. */
 extern struct racer *me;
 extern int race_fd;

@@ -3,10 +3,10 @@
 #ifndef SELFTESTS_STRESS_H
 #define SELFTESTS_STRESS_H
 
+#include "common/array.h"
 #include "scene.h"
 
-#define ARRAY_LENGTH(array)	(sizeof(array) / sizeof(*(array)))
-#define PICK(array)		((array)[random_below(ARRAY_LENGTH(array))])
+#define PICK(array)		((array)[random_below(ARRAY_SIZE(array))])
 #define ONE_OF(type, ...)	PICK(((const type[]) { __VA_ARGS__ }))
 
 struct totals {
@@ -21,6 +21,7 @@ struct totals {
 /* One round each. A seed always gives the same choices; only the first has no scheduling in it. */
 void compare_with_model(struct totals *totals);
 void run_races(struct totals *totals);
+void run_storm(struct totals *totals);
 void send_junk_as_user(struct totals *totals);
 void send_junk_as_manager(struct totals *totals);
 

@@ -13,7 +13,7 @@ static struct actor *peer;	/* the thread at the end that meets no fault */
 static struct provlink_payload payload(void)
 {
 	return (struct provlink_payload){ raw_address(TEXT), raw_address(descriptors), strlen(TEXT),
-					  ARRAY_LENGTH(descriptors) };
+					  ARRAY_SIZE(descriptors) };
 }
 
 static __u64 room_for_descriptors(void)
@@ -27,7 +27,7 @@ static void take_whole(struct actor *actor, __u64 id, __u32 fetch_flags,
 	const int *fds = raw_pointer(got->fds);
 
 	MUST(!strcmp(do_read(actor, id, fetch_flags, got), TEXT));
-	MUST(got->nr_fds == ARRAY_LENGTH(descriptors));
+	MUST(got->nr_fds == ARRAY_SIZE(descriptors));
 	for (__u32 i = 0; i < got->nr_fds; i++)
 		MUST(!actor_syscall(actor, SYS_close, fds[i]));
 }
