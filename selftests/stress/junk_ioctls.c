@@ -108,6 +108,7 @@ static void call(void)
 		.request = junk_payload(), .reply.fds = junk_room().data);
 
 	args.connection = junk_id(ID_CONNECTION);
+	args.flags = FEW_FLAGS(PROVLINK_CALL_SEAL);
 	args.call = one_in(6) ? junk_id(ID_CALL) : 0;
 	SEND(CALL, &args);
 	junk_remember(ID_CALL, args.call);
@@ -124,7 +125,10 @@ static void serve(void)
 
 	if (one_in(4))
 		args.flags |= PROVLINK_SERVE_NO_WAIT;
+	if (one_in(3))
+		args.flags |= PROVLINK_SERVE_HOLD_FDS;
 	if (one_in(2)) {
+		args.flags |= one_in(6) ? PROVLINK_SERVE_SEAL : 0;
 		args.reply_to = junk_id(ID_REQUEST);
 		args.reply = junk_payload();
 	}
@@ -138,6 +142,20 @@ static void fetch(void)
 
 	SEND(FETCH, &RAW(fetch, reply, junk_id(reply ? ID_CALL : ID_REQUEST),
 			 one_in(4) ? raw_bytes(NULL, 0) : junk_room()));
+}
+
+static void fetch_fds(void)
+{
+	__u32 flags = SOME_FLAGS(PROVLINK_FETCH_SEALED);
+
+	SEND(FETCH_FDS, &RAW(fetch_fds, flags,
+			     junk_id(flags & PROVLINK_FETCH_REPLY ? ID_CALL : ID_REQUEST),
+			     junk_room().data, random_below(2), 1 + random_below(2)));
+}
+
+static void use(void)
+{
+	SEND(USE, &RAW(use, ONE_OF(int, 1, -1, -1), junk_id(ID_PROVIDER)));
 }
 
 static void inquire(void)
@@ -180,7 +198,7 @@ static void notify(void)
 
 	SEND(NOTIFY, &RAW(notify, SOME_FLAGS(PROVLINK_CHANGE_DELETE),
 			  by_name ? 0 : junk_id(ID_PROVIDER), by_name ? junk_name() : no_name,
-			  junk_path()));
+			  junk_path(), ONE_OF(pid_t, 0, 0, 1, -1, getpid()), one_in(8)));
 }
 
 static void event(void)
@@ -293,7 +311,7 @@ const struct choice junk_ioctls[] = {
 	{ 5, fetch }, { 5, inquire }, { 2, report }, { 5, grant_or_revoke }, { 3, observe },
 	{ 2, unobserve }, { 4, notify }, { 8, event }, { 1, records }, { 2, snapshot },
 	{ 1, declare }, { 1, withdraw }, { 1, assign }, { 1, fail }, { 1, dismiss }, { 1, reset },
-	{ 3, noise }, {}
+	{ 3, fetch_fds }, { 2, use }, { 3, noise }, {}
 };
 
 const struct choice junk_manager_ioctls[] = {
