@@ -27,6 +27,7 @@ def record(new: figures.Figures, machine: str, directory: Path) -> None:
     write(directory / "chart.svg", "<!-- {} -->", chart.draw(merged))
     write(directory / "targets.inc", ".. {}",
           [f"Measured on {machine}.", "", *tables.of_targets(merged)])
+    write(directory / "wall.inc", ".. {}", tables.of_wall_ratios(merged))
     write(directory / "neighbours.inc", ".. {}", tables.of_all_neighbours(merged)[1:])
     write(directory / "figures.inc", ".. {}", tables.of_figures(merged))
 

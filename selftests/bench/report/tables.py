@@ -19,6 +19,20 @@ def of_targets(figures: Figures) -> Iterator[str]:
     return table([("Work", "Reached", "Target", "Result"), *targets.judge(figures)])
 
 
+def of_wall_ratios(figures: Figures) -> Iterator[str]:
+    """The ratios that are much worse in wall time than in instructions."""
+    def cell(target: targets.Target) -> str:
+        keys = [Key(f"{key.name}-wall", key.subject) for key in target.inputs]
+        if not all(key in figures for key in keys):
+            return ""
+        return targets.number(target.formula(*(figures[key].value for key in keys)))
+
+    names = ("cascade-1", "cascade-100", "cascade-large-kill", "cascade-large-exit", "launch")
+    rows = [(target.work, cell(target))
+            for target in targets.TARGETS if target.inputs[0].name in names]
+    return table([("Work", "In wall time"), *rows])
+
+
 def of_neighbours(figures: Figures, suffix: str) -> Iterator[str]:
     """A row of ratios for each load, on the clock whose names end in the suffix."""
     def base(measure: str) -> str:
