@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* Making each allocation or user copy of a request fail in turn. */
 #include "inject.h"
 
 #include <poll.h>
@@ -60,7 +61,7 @@ static long make_attempt(struct actor *self, void *argument)
 	result = trial->request ? trial->request(self->fd) :
 		 raw_ioctl(self->fd, trial->command, trial->args);
 
-	/* A fault that the request did not reach may strike these instead. */
+	/* A fault that the request did not reach may hit these instead. */
 	attempt->injected = pread(counter, text, sizeof(text), 0) > 0 && text[0] == '0';
 	while (pwrite(counter, "0", 1, 0) < 0)
 		;

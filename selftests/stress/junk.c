@@ -67,7 +67,7 @@ long junk_ioctl(unsigned long command, void *args)
 	memcpy(copy, args, size);
 	if (one_in(4))
 		junk_damage(copy, size);
-	/* Judged beforehand, since a damaged pointer may lead the output over the arguments. */
+	/* This comes first, since a damaged pointer may lead the output over the arguments. */
 	forbidden = geteuid() && is_for_root(command, copy);
 	result = raw_ioctl(junk_fd, command, copy);
 	memcpy(args, copy, size);

@@ -40,7 +40,7 @@ struct provlink_payload junk_payload(void);
 /* Every ioctl, with how often to try it, and those that a manager makes most. */
 extern const struct choice junk_ioctls[], junk_manager_ioctls[];
 extern int junk_fd;
-/* Damages the arguments or not, makes the ioctl, judges it, and copies the arguments back. */
+/* Damages the arguments or not, makes the ioctl, checks it, and copies the arguments back. */
 long junk_ioctl(unsigned long command, void *args);
 
 #endif

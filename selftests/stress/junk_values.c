@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* Making plausible and damaged arguments. */
 #include "junk.h"
 
 #include <sys/mman.h>

@@ -313,7 +313,8 @@ static void publish_most_at_once(void)
 				       i * PROVLINK_AUTHORITIES_MAX + j);
 	}
 	handle = open_handle();
-	LOAD_IOCTL(handle, PUBLISH, &RAW(publish, .count = count, .publications = raw_address(all)));
+	LOAD_IOCTL(handle, PUBLISH,
+		   &RAW(publish, .count = count, .publications = raw_address(all)));
 	close(handle);
 }
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* The reference model: the rules for counts, deaths and launches, with no concurrency. */
 #include "model.h"
 
 #include <errno.h>
@@ -278,7 +279,7 @@ int model_acquire(struct handle *handle, struct name *name, enum provlink_ref ki
 /* Deaths */
 
 /* Returns whether any provider has died. */
-static bool strike(void)
+static bool kill_next_victims(void)
 {
 	bool any = false;
 
@@ -294,7 +295,7 @@ static bool strike(void)
 	return any;
 }
 
-static void mourn(struct name *name)
+static void report_death(struct name *name)
 {
 	const struct process *host = name->instance->host;
 	bool host_ended = host->life == BURYING;
@@ -322,7 +323,7 @@ static void settle(void)
 {
 	bool more = false;
 
-	while (strike())
+	while (kill_next_victims())
 		;
 	for_each(process, model.processes) {
 		if (process->life == DYING) {
@@ -332,7 +333,7 @@ static void settle(void)
 	}
 	for_each(name, model.names)
 		if (name->instance && !is_live(name->instance))
-			mourn(name);
+			report_death(name);
 	for_each(connection, model.connections) {
 		if (connection->handle && connection->handle->ended) {
 			connection->handle = NULL;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The referee: it starts racers, is their manager, and judges how each one ends. */
+/* The referee: it starts racers, is their manager, and checks how each one ends. */
 #include "race.h"
 
 #include <signal.h>
@@ -122,16 +122,16 @@ static void read_records(struct totals *totals)
 	} while (used);
 }
 
-static bool was_at_stake(const struct racer *racer, const struct entrant *entrant)
+static bool held_stably(const struct racer *racer, const struct entrant *entrant)
 {
 	for (const struct hold *hold = racer->holds; hold < racer->holds + HOLDS; hold++)
-		if (hold->at_stake && !strcmp(race_names[hold->name], entrant->authority) &&
+		if (hold->maybe_stable && !strcmp(race_names[hold->name], entrant->authority) &&
 		    (!hold->provider || hold->provider == entrant->kill.provider))
 			return true;
 	return false;
 }
 
-static void judge_kill(const struct racer *racer, const struct entrant *entrant)
+static void check_kill(const struct racer *racer, const struct entrant *entrant)
 {
 	const struct provlink_record_entry *kill = &entrant->kill;
 
@@ -139,23 +139,23 @@ static void judge_kill(const struct racer *racer, const struct entrant *entrant)
 		fault("wrong kill: nothing explains the end of %d", entrant->pid);
 	if (racer->persistent)
 		fault("wrong kill: %d was persistent", entrant->pid);
-	if (!was_at_stake(racer, entrant))
+	if (!held_stably(racer, entrant))
 		fault("wrong kill: %d had no stable reference to %s, provider %llu", entrant->pid,
 		      entrant->authority, kill->provider);
-	if (!(board->intents[kill->origin.pid % BOARD_PIDS] & MEANS_TO_END))
+	if (!(board->intents[kill->origin.pid % BOARD_PIDS] & MAY_END))
 		fault("wrong kill: %d died of %d, which nothing had ended", entrant->pid,
 		      kill->origin.pid);
 }
 
-static void judge_end(struct entrant *entrant, int status, struct totals *totals)
+static void check_end(struct entrant *entrant, int status, struct totals *totals)
 {
 	struct racer *racer = &board->racers[entrant - entrants];
-	bool was_shot = board->intents[entrant->pid % BOARD_PIDS] & TO_BE_KILLED;
+	bool was_signalled = board->intents[entrant->pid % BOARD_PIDS] & TO_BE_KILLED;
 	int signal = WTERMSIG(status);
 
 	read_records(totals);
-	if (entrant->kill.id || (signal == SIGKILL && !was_shot)) {
-		judge_kill(racer, entrant);
+	if (entrant->kill.id || (signal == SIGKILL && !was_signalled)) {
+		check_kill(racer, entrant);
 		totals->kills++;
 	}
 	if (status && signal != SIGKILL && signal != SIGTERM && signal != SIGQUIT)
@@ -262,7 +262,7 @@ void run_races(struct totals *totals)
 	for (unsigned int ended = 0; ended < LIVES; ended++) {
 		struct entrant *entrant = await_end(&child_signal, &status);
 
-		judge_end(entrant, status, totals);
+		check_end(entrant, status, totals);
 		if (ended + RACERS < LIVES)
 			start_racer(entrant);
 		if (one_in(16)) {

@@ -22,7 +22,7 @@
 struct hold {
 	_Atomic __u64 connection;
 	_Atomic __u64 provider;		/* 0 while an acquire is under way */
-	atomic_bool at_stake;		/* while it may have a stable reference */
+	atomic_bool maybe_stable;		/* while it may have a stable reference */
 	bool doomed;			/* the driver has said that a death would kill */
 	bool seen_dead, told;
 	unsigned int name;
@@ -40,7 +40,7 @@ struct racer {
 	atomic_ulong operations, replies;
 };
 
-enum intent { MEANS_TO_END = 1 << 0, TO_BE_KILLED = 1 << 1 };
+enum intent { MAY_END = 1 << 0, TO_BE_KILLED = 1 << 1 };
 
 struct board {
 	_Atomic uint64_t clock;		/* orders what happens in different processes */
@@ -62,11 +62,16 @@ void share_race_board(void);
 extern struct racer *me;
 extern int race_fd;
 
+/* Runs one racer, in a new process, until it ends. */
 _Noreturn void racer_main(struct racer *racer);
 
+/* Advances the board's clock, and returns it. */
 uint64_t tick(void);
+/* Returns NULL if no racer has this pid. */
 struct racer *racer_of(pid_t pid);
+/* Notes that the provider has certainly ended by now. */
 void mark_ended(__u64 provider);
+/* Had the provider certainly ended before the clock showed @time? */
 bool had_ended(__u64 provider, uint64_t time);
 
 /* Makes an ioctl, and fails unless it succeeds, gives one of these errors, or meets a close. */
@@ -74,9 +79,12 @@ bool had_ended(__u64 provider, uint64_t time);
 	race_ioctl(#command, PROVLINK_IOC_##command, args, (const int[8]) { __VA_ARGS__ })
 long race_ioctl(const char *name, unsigned long command, void *args, const int *errors);
 
-/* Only a racer's first thread changes its holds. */
+/* Returns one of the racer's connections at random, or NULL. */
 struct hold *some_hold(void);
-void judge_state(struct hold *hold, enum provlink_state state, uint64_t asked);
+/* Fails unless the driver may report @state to a request that was made at the time @asked. */
+void check_state(struct hold *hold, enum provlink_state state, uint64_t asked);
+
+/* Each race_*() takes one random step. Only a racer's first thread changes its holds. */
 void race_acquire(void);
 void race_ref(void);
 void race_release(void);
@@ -85,6 +93,7 @@ void race_ping(void);
 void race_events(void);
 void race_borrow(void);
 
+/* Reserves the addresses at which race_remap() maps buffers. */
 void buffers_reserve(void);
 void race_call(void);
 void race_call_aside(void);

@@ -109,7 +109,7 @@ void race_call(void)
 	cancel_word = 0;
 	if (make_call(hold->connection, host && host > me ? 0 : 1 + random_below(2 * MILLISECOND),
 		      true) == -EOWNERDEAD)
-		judge_state(hold, PROVLINK_STATE_DEAD, asked);
+		check_state(hold, PROVLINK_STATE_DEAD, asked);
 }
 
 void race_call_aside(void)

@@ -31,13 +31,13 @@ static bool is_live(enum provlink_state state)
 }
 
 /* An ioctl on the connection has returned. Had the provider ended before, it should not have. */
-static void judge_survival(const struct hold *hold, uint64_t asked)
+static void check_survival(const struct hold *hold, uint64_t asked)
 {
 	if (hold->doomed && !me->persistent && had_ended(hold->provider, asked) && !me->closing)
 		fault("missed kill: %d outlived provider %llu", me->pid, hold->provider);
 }
 
-void judge_state(struct hold *hold, enum provlink_state state, uint64_t asked)
+void check_state(struct hold *hold, enum provlink_state state, uint64_t asked)
 {
 	if (me->closing)
 		return;
@@ -50,18 +50,18 @@ void judge_state(struct hold *hold, enum provlink_state state, uint64_t asked)
 	hold->seen_dead |= state == PROVLINK_STATE_DEAD;
 }
 
-static void judge_counts(const struct hold *hold, const struct provlink_link_state *link)
+static void check_counts(const struct hold *hold, const struct provlink_link_state *link)
 {
 	if (memcmp(hold->count, link->count, sizeof(hold->count)) && !me->closing)
 		fault("%u unstable and %u stable references are counted as %u and %u",
 		      hold->count[0], hold->count[1], link->count[0], link->count[1]);
 }
 
-static void settle_stake(struct hold *hold)
+static void update_stability(struct hold *hold)
 {
 	hold->doomed &= hold->count[PROVLINK_STABLE] > 0;
 	if (!me->closing)
-		hold->at_stake = hold->doomed;
+		hold->maybe_stable = hold->doomed;
 }
 
 static void adopt(struct hold *fresh, const struct provlink_ioc_acquire *args, uint64_t asked)
@@ -77,9 +77,9 @@ static void adopt(struct hold *fresh, const struct provlink_ioc_acquire *args, u
 	if (hold == fresh && link->count[PROVLINK_UNSTABLE] > hold->count[PROVLINK_UNSTABLE])
 		hold->count[PROVLINK_UNSTABLE]++;
 	hold->doomed |= args->kind == PROVLINK_STABLE && is_live(link->state);
-	settle_stake(hold);
-	judge_counts(hold, link);
-	judge_state(hold, link->state, asked);
+	update_stability(hold);
+	check_counts(hold, link);
+	check_state(hold, link->state, asked);
 	if (hold != fresh && !me->closing)
 		forget(fresh);
 }
@@ -94,7 +94,7 @@ void race_acquire(void)
 	if (!fresh)
 		return race_release();
 	fresh->name = random_below(NAMES);
-	fresh->at_stake = args.kind == PROVLINK_STABLE;
+	fresh->maybe_stable = args.kind == PROVLINK_STABLE;
 	args.name = raw_name(race_names[fresh->name]);
 	if (!RACE(ACQUIRE, &args, ENOENT, ESHUTDOWN, ETIMEDOUT, EHOSTDOWN, EDEADLK) &&
 	    args.link.locality == PROVLINK_REMOTE)
@@ -118,18 +118,18 @@ void race_ref(void)
 	args.connection = hold->connection;
 	args.delta[PROVLINK_STABLE] = stable;
 	args.delta[PROVLINK_UNSTABLE] = -stable;
-	hold->at_stake = true;
+	hold->maybe_stable = true;
 	state = RACE(REF, &args, ESHUTDOWN);
-	judge_survival(hold, asked);
+	check_survival(hold, asked);
 	if (state >= 0) {
 		hold->count[PROVLINK_STABLE] += stable;
 		hold->count[PROVLINK_UNSTABLE] -= stable;
 		/* Giving up the last stable reference may complete a drain. */
 		hold->doomed &= stable > 0 || state != PROVLINK_STATE_RETIRED;
-		judge_state(hold, state, asked);
+		check_state(hold, state, asked);
 		hold->doomed |= stable > 0 && is_live(state);
 	}
-	settle_stake(hold);
+	update_stability(hold);
 }
 
 void race_release(void)
@@ -143,9 +143,9 @@ void race_release(void)
 	kind = hold->count[PROVLINK_STABLE] ? PROVLINK_STABLE : PROVLINK_UNSTABLE;
 	if (RACE(RELEASE, &RAW(release, kind, hold->connection)))
 		return;
-	judge_survival(hold, asked);
+	check_survival(hold, asked);
 	hold->count[kind]--;
-	settle_stake(hold);
+	update_stability(hold);
 	if (!hold->count[PROVLINK_STABLE] && !hold->count[PROVLINK_UNSTABLE] && !me->closing)
 		forget(hold);
 }
@@ -172,11 +172,11 @@ void race_ping(void)
 	args.connection = hold->connection;
 	if (RACE(PING, &args))
 		return;
-	judge_counts(hold, &args.link);
-	judge_state(hold, args.link.state, asked);
+	check_counts(hold, &args.link);
+	check_state(hold, args.link.state, asked);
 }
 
-static void judge_event(const struct provlink_event_entry *event, uint64_t asked)
+static void check_event(const struct provlink_event_entry *event, uint64_t asked)
 {
 	struct hold *hold = hold_of(event->id);
 
@@ -185,7 +185,7 @@ static void judge_event(const struct provlink_event_entry *event, uint64_t asked
 	if (hold->told)
 		fault("a second event tells of the end of provider %llu", hold->provider);
 	hold->told = true;
-	judge_state(hold, event->type == PROVLINK_EVENT_DIED ? PROVLINK_STATE_DEAD :
+	check_state(hold, event->type == PROVLINK_EVENT_DIED ? PROVLINK_STATE_DEAD :
 		    PROVLINK_STATE_RETIRED, asked);
 }
 
@@ -196,7 +196,7 @@ void race_events(void)
 	uint64_t asked = tick();
 
 	while (RACE(EVENT, &args, EAGAIN) > 0)
-		judge_event((void *)room, asked);
+		check_event((void *)room, asked);
 	for (const struct hold *hold = me->holds; hold < me->holds + HOLDS; hold++)
 		if (hold->seen_dead && !hold->told && !me->closing)
 			fault("no event tells of the death of provider %llu", hold->provider);

@@ -72,7 +72,7 @@ static void race_stop_by_force(void)
 
 	if (!hold)
 		return;
-	board->intents[hold->host % BOARD_PIDS] |= MEANS_TO_END | TO_BE_KILLED;
+	board->intents[hold->host % BOARD_PIDS] |= MAY_END | TO_BE_KILLED;
 	if (RACE(RETIRE, &RAW(retire, PROVLINK_RETIRE_FORCE, hold->provider,
 			      raw_name(race_names[hold->name])),
 		 ENOENT, ENOTCONN, ESHUTDOWN, ESTALE) >= 0)
@@ -130,7 +130,7 @@ static void race_signal(void)
 		hosted[name] = victim->hosted[name];
 	if (!pid || pid != victim->pid)
 		return;
-	board->intents[pid % BOARD_PIDS] |= MEANS_TO_END | (signal == SIGKILL ? TO_BE_KILLED : 0);
+	board->intents[pid % BOARD_PIDS] |= MAY_END | (signal == SIGKILL ? TO_BE_KILLED : 0);
 	me->operations++;
 	if (kill(pid, signal) || signal != SIGKILL)
 		return;
@@ -138,28 +138,28 @@ static void race_signal(void)
 		mark_ended(hosted[name]);
 }
 
-static void mean_to_end(void)
+static void announce_end(void)
 {
-	board->intents[me->pid % BOARD_PIDS] |= MEANS_TO_END;
+	board->intents[me->pid % BOARD_PIDS] |= MAY_END;
 	me->operations++;
 }
 
 static _Noreturn void race_exit(void)
 {
-	mean_to_end();
+	announce_end();
 	_exit(0);
 }
 
 static void race_exec(void)
 {
-	mean_to_end();
+	announce_end();
 	execlp("true", "true", NULL);
 	fault("cannot run true");
 }
 
 static void race_close(void)
 {
-	mean_to_end();
+	announce_end();
 	if (!atomic_exchange(&me->closing, true))
 		close(race_fd);
 }
@@ -213,7 +213,7 @@ static void open_handle(void)
 
 static void reopen_handle(void)
 {
-	/* Kills that were due before the close must land while the stakes are still shown. */
+	/* Kills that were due before the close must land while the board shows its references. */
 	settle_deaths();
 	for (unsigned int name = 0; name < NAMES; name++)
 		mark_ended(atomic_exchange(&me->hosted[name], 0));

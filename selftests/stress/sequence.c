@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* Taking the same random steps in the driver and in the model. */
 #include "sequence.h"
 
 #include <signal.h>

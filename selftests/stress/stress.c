@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* Random numbers, and running rounds that must leave no object behind. */
 #include "stress.h"
 
 #include <stdarg.h>

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
+/* What the benchmarks use of binder apart from its round trips. */
 #ifndef BENCH_BINDER_H
 #define BENCH_BINDER_H
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* Failing, choosing subjects and printing figures. */
 #include <fcntl.h>
 #include <stdarg.h>
 #include <stdio.h>

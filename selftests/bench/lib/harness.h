@@ -28,6 +28,7 @@ typedef void (*action_fn)(void *data);
 
 /* harness.c */
 
+/* These print the message and end the process. */
 noreturn void die(const char *format, ...) PRINTF(1);
 noreturn void die_of(const char *call, int error);
 
@@ -49,22 +50,29 @@ static inline long check_result(long result, const char *call)
 #define SYS(call)		check_errno(call, #call)
 #define TRY(call)		check_result(call, #call)
 
+/* The caller frees the text. */
 char *format_text(const char *format, ...) PRINTF(1);
+/* @sharing is MAP_PRIVATE or MAP_SHARED. */
 void *map_memory(size_t size, int sharing);
 void write_file(const char *path, const char *text);
 /* Is @word in the list that the environment's @variable holds? An empty list has every word. */
 bool listed(const char *variable, const char *word);
 bool wanted(const char *subject);
+/* Prints one figure. @name is a format. */
 void report(const char *subject, double value, const char *unit, const char *name, ...) PRINTF(4);
+/* Prints a time, with the unit and the suffix of the clock in use. */
 void report_time(const char *subject, double ns, const char *name, ...) PRINTF(3);
 
 /* measure.c */
 
 bool counting_instructions(void);
+/* Both return nanoseconds. For cpu_time(), a @pid of 0 is the caller. */
 uint64_t now(void);
 uint64_t cpu_time(pid_t pid);
+/* These bracket measured work. span_end() returns its length. */
 uint64_t span_begin(void);
 uint64_t span_end(uint64_t begin);
+/* It also sorts the samples. */
 double median(double *samples, unsigned int count);
 
 struct cost {
@@ -83,6 +91,7 @@ pid_t spawn(action_fn body, void *data);
 void ready(void);
 noreturn void ready_and_idle(void);
 void await_asleep(pid_t pid);
+/* Waits for a child, and returns its wait status. stop() kills it first. */
 int reap(pid_t pid);
 void stop(pid_t pid);
 

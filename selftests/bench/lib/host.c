@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* The hosts and clients that several benchmarks use. */
 #include "host.h"
 
 static int echo(void *unused, struct provlink_request *request,

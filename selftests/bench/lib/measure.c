@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* Reading clocks, and timing an operation in batches. */
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>

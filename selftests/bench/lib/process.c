@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* Child processes that end with their parent. */
 #include <fcntl.h>
 #include <sched.h>
 #include <signal.h>

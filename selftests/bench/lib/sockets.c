@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* Binding an AF_UNIX socket. */
 #include <string.h>
 #include <sys/socket.h>
 #include <sys/un.h>

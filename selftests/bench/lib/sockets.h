@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
+/* Binding an AF_UNIX socket. */
 #ifndef BENCH_SOCKETS_H
 #define BENCH_SOCKETS_H
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* Recording kernel trace events, and reading them back with their times. */
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>

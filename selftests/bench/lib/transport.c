@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* Making and checking round trips over any transport. */
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>

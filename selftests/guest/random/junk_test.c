@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* A few rounds of damaged ioctls. The soak runs many. */
 #include "rule.h"
 #include "stress/stress.h"
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* A few rounds against the reference model. The soak runs many. */
 #include "rule.h"
 #include "stress/stress.h"
 
