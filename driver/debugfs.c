@@ -5,8 +5,8 @@
 #include <linux/seq_file.h>
 
 #include "debugfs.h"
+#include "lifecycle/reaper.h"
 #include "object/connection.h"
-#include "object/managed_host.h"
 
 static struct dentry *directory;
 
@@ -31,37 +31,49 @@ static void show_connection(struct seq_file *file, const struct provlink_connect
 		   counts.held[PROVLINK_EXTERNAL]);
 }
 
+/* This drops the lock. The caller holds a reference to @provider. */
 static void show_provider(struct seq_file *file, const struct provlink_provider *provider)
 {
 	struct provlink_span names = provlink_authorities_text(provider->authorities);
 	const struct provlink_connection *connection;
+	u64 next = 0;
 
 	seq_printf(file, "provider %.*s %s pid %d uid %u flags %#x calls %u id %llu\n",
 		   names.length, names.text, state_names[provider->state],
 		   provider->host ? pid_nr(provider->host->pid) : 0,
 		   __kuid_val(provider->service->acl.owner), provlink_provider_flags(provider),
 		   READ_ONCE(provider->nr_calls), provider->node.id);
-	list_for_each_entry(connection, &provider->connections, link) {
+	for (provlink_relock(); (connection = provlink_connection_from(provider, next));
+	     provlink_relock()) {
+		next = connection->handle->node.id + 1;
 		show_connection(file, connection);
-		cond_resched();
 	}
 }
 
 static int state_show(struct seq_file *file, void *unused)
 {
 	const struct provlink_declaration *declaration;
-	const struct provlink_provider *provider;
+	struct provlink_provider *provider;
+	u64 next = 0;
 
+	provlink_catch_up();
 	provlink_lock();
 	if (provlink_manager)
 		seq_printf(file, "manager pid %d\n", pid_nr(provlink_manager->process->pid));
-	list_for_each_entry(provider, &provlink_providers, link)
-		show_provider(file, provider);
-	list_for_each_entry(declaration, &provlink_declarations, link) {
+	while ((provider = provlink_provider_from(next))) {
+		next = provider->listed.id + 1;
+		show_provider(file, provlink_provider_get(provider));
+		provlink_provider_put(provider);
+	}
+	next = 0;
+	while ((declaration = provlink_tree_from(&provlink_declarations, next,
+						 struct provlink_declaration))) {
 		struct provlink_span names = provlink_authorities_text(declaration->authorities);
 
+		next = declaration->node.id + 1;
 		seq_printf(file, "declaration %.*s flags %#x\n", names.length, names.text,
 			   declaration->flags);
+		provlink_relock();
 	}
 	provlink_unlock();
 	return 0;
@@ -70,10 +82,11 @@ DEFINE_SHOW_ATTRIBUTE(state);
 
 static int objects_show(struct seq_file *file, void *unused)
 {
+	provlink_catch_up();
 	provlink_lock();
-	provlink_processes_show(file);
-	provlink_users_show(file);
+	seq_printf(file, "processes %u\n", provlink_processes_count());
 	provlink_unlock();
+	provlink_users_show(file);
 	return 0;
 }
 DEFINE_SHOW_ATTRIBUTE(objects);

@@ -4,6 +4,7 @@
 #include <linux/fs.h>
 #include <linux/nospec.h>
 
+#include "dispatch.h"
 #include "ioctl/ioctl.h"
 
 typedef int ioctl_runner(struct provlink_handle *handle, void __user *from);
@@ -127,9 +128,7 @@ long provlink_dispatch(struct file *file, unsigned int number, unsigned long arg
 		return -ENOTTY;
 	if (!provlink_handle_is_mine(handle))
 		return -EACCES;
-	if (unlikely(provlink_process_marked(handle->process)))
-		provlink_settle();
-	if (READ_ONCE(handle->ended))
+	if (provlink_handle_has_ended(handle))
 		return -EBADF;
 	index = array_index_nospec(index, ARRAY_SIZE(ioctls));
 	return ioctls[index](handle, (void __user *)argument);

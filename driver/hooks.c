@@ -8,37 +8,36 @@
 #include <trace/events/signal.h>
 
 #include "base/compat.h"
+#include "base/core.h"
 #include "hooks.h"
-#include "object/memory.h"
-#include "object/process.h"
+#include "lifecycle/memory.h"
+#include "object/mark.h"
 
 static bool early_notice = true;
 module_param(early_notice, bool, 0444);
 MODULE_PARM_DESC(early_notice, "Notice deaths before the exit tracepoint does");
 
-u64 provlink_features;
-
 static void on_exit(void *data, PROVLINK_EXIT_PROBE_PARAMS)
 {
 	if (!atomic_read(&task->signal->live))
-		provlink_process_mark_exited(task);
+		provlink_mark_exited(task);
 }
 
 static void on_exec(void *data, struct task_struct *task, pid_t old_pid, struct linux_binprm *bprm)
 {
-	provlink_process_mark_exec(task);
+	provlink_mark_exec(task);
 }
 
-/* Under siglock. A fatal signal that dumps no core has just set this flag, for good. */
+/* It runs under siglock. A fatal signal that dumps no core has just set this flag, for good. */
 static void on_signal_sent(void *data, int signal, struct kernel_siginfo *info,
 			   struct task_struct *task, int group, int result)
 {
 	if (unlikely(task->signal->flags & SIGNAL_GROUP_EXIT))
-		provlink_process_mark_exited(task);
+		provlink_mark_exited(task);
 }
 
 /*
- * Under siglock, and after any tracer has had its say. With a second thread
+ * It runs under siglock, after any tracer has had its say. With a second thread
  * alive, a fatal signal may end this thread alone: the other may be in exec. If it
  * is not, it is killed next, and takes its SIGKILL here with the flag set.
  */
@@ -48,11 +47,11 @@ static void on_signal_taken(void *data, int signal, struct kernel_siginfo *info,
 	const struct signal_struct *shared = current->signal;
 
 	if (shared->flags & SIGNAL_GROUP_EXIT)
-		provlink_process_mark_exited(current);
+		provlink_mark_exited(current);
 	else if (action->sa.sa_handler == SIG_DFL && !sig_kernel_ignore(signal) &&
 		 !sig_kernel_stop(signal) && !(shared->flags & SIGNAL_UNKILLABLE) &&
 		 atomic_read(&shared->live) == 1)
-		provlink_process_mark_dead(current, signal);
+		provlink_mark_dying(current, signal);
 }
 
 struct hook {
@@ -70,7 +69,7 @@ static struct hook hooks[] = {
 	{ "signal_deliver", on_signal_taken, PROVLINK_FEATURE_EARLY_CORE },
 };
 
-static void match(struct tracepoint *tracepoint, void *data)
+static void match_by_name(struct tracepoint *tracepoint, void *data)
 {
 	struct hook *hook = data;
 
@@ -83,7 +82,7 @@ static int attach(struct hook *hook)
 {
 	int err;
 
-	for_each_kernel_tracepoint(match, hook);
+	for_each_kernel_tracepoint(match_by_name, hook);
 	err = hook->tracepoint ? tracepoint_probe_register(hook->tracepoint, hook->probe, NULL) :
 				 -ENOENT;
 	hook->registered = !err;

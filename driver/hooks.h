@@ -10,11 +10,10 @@
  * once the kernel can no longer let the process live.
  */
 
-#include <linux/types.h>
-
-extern u64 provlink_features;
-
+/* Attaches the hooks, and sets provlink_features to say which of the optional ones work. */
 int provlink_hooks_start(void);
+
+/* Detaches them, and waits until none runs. */
 void provlink_hooks_stop(void);
 
 #endif /* PROVLINK_HOOKS_H */

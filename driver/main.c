@@ -11,13 +11,17 @@
 #include "base/compat.h"
 #include "base/epoch.h"
 #include "debugfs.h"
+#include "dispatch.h"
+#include "history/log.h"
+#include "history/record.h"
 #include "hooks.h"
 #include "ioctl/ioctl.h"
-#include "lifecycle/death.h"
+#include "lifecycle/memory.h"
+#include "lifecycle/reaper.h"
 #include "lifecycle/reference.h"
+#include "lifecycle/teardown.h"
 #include "object/managed_host.h"
-#include "object/memory.h"
-#include "object/record.h"
+#include "object/mark.h"
 #include "transport/call.h"
 
 #define DESCRIPTOR_TABLES_MAX 16
@@ -30,11 +34,11 @@ static int provlink_open(struct inode *inode, struct file *file)
 
 	if (current->flags & PF_KTHREAD)
 		return -EACCES;
-	handle = provlink_handle_alloc(provlink_linger_expired);
-	process = provlink_process_alloc(task_tgid(current));
+	handle = provlink_handle_alloc(provlink_linger_timer_fired);
+	process = provlink_process_alloc(task_tgid(current), provlink_teardown_step);
 	if (handle && process) {
 		provlink_lock();
-		err = provlink_handle_attach(handle, provlink_process_register(process));
+		err = provlink_handle_attach(handle, provlink_process_track(process));
 		provlink_unlock();
 	}
 	provlink_process_put(process);
@@ -87,37 +91,31 @@ static bool process_has_descriptor(const struct file *file)
 	return found;
 }
 
-static void close_handle(struct provlink_handle *handle, enum provlink_cause cause)
-{
-	if (READ_ONCE(handle->ended) || provlink_lock_handle(handle))
-		return;
-	if (!(handle->flags & PROVLINK_HANDLE_UNTIL_EXIT))
-		provlink_handle_end(handle, cause);
-	provlink_unlock();
-}
-
-/* Runs on every close. ->release would also wait for forked children and mappings. */
+/* This runs on every close. ->release would also wait for forked children and mappings. */
 static int provlink_flush(struct file *file, fl_owner_t owner)
 {
 	struct provlink_handle *handle = file->private_data;
 
 	if (provlink_handle_is_mine(handle) && !process_has_descriptor(file))
-		close_handle(handle, current->in_execve ? PROVLINK_CAUSE_EXEC :
-							  PROVLINK_CAUSE_CLOSED);
+		provlink_handle_close(handle, current->in_execve ? PROVLINK_CAUSE_EXEC :
+								   PROVLINK_CAUSE_CLOSED);
 	return 0;
 }
 
 static int provlink_release(struct inode *inode, struct file *file)
 {
-	close_handle(file->private_data, PROVLINK_CAUSE_CLOSED);
-	provlink_handle_put(file->private_data);
+	struct provlink_handle *handle = file->private_data;
+
+	if (!provlink_handle_has_ended(handle))
+		provlink_handle_close(handle, PROVLINK_CAUSE_CLOSED);
+	provlink_handle_put(handle);
 	return 0;
 }
 
 static __poll_t provlink_poll(struct file *file, poll_table *table)
 {
 	struct provlink_handle *handle = file->private_data;
-	bool calls, ready, ended;
+	bool calls, ready;
 
 	if (!provlink_handle_is_mine(handle))
 		return EPOLLERR;
@@ -130,10 +128,9 @@ static __poll_t provlink_poll(struct file *file, poll_table *table)
 		ready |= calls || !list_empty(&handle->events[PROVLINK_QUEUE_HOST]);
 		handle->port.stalled &= calls;
 	}
-	ended = handle->ended;
 	spin_unlock(&handle->lock);
 
-	if (ended)
+	if (provlink_handle_has_ended(handle))
 		return EPOLLHUP;
 	return ready ? EPOLLIN | EPOLLRDNORM : 0;
 }
@@ -144,7 +141,7 @@ static int provlink_mmap(struct file *file, struct vm_area_struct *vma)
 
 	if (!provlink_handle_is_mine(handle) || vma->vm_flags & VM_WRITE)
 		return -EACCES;
-	if (READ_ONCE(handle->ended))
+	if (provlink_handle_has_ended(handle))
 		return -EBADF;
 	vm_flags_mod(vma, VM_DONTCOPY | VM_DONTEXPAND | VM_DONTDUMP, VM_MAYWRITE);
 
@@ -181,7 +178,8 @@ static int __init provlink_init(void)
 {
 	int err;
 
-	err = provlink_core_init();
+	provlink_log_init();
+	err = provlink_timers_init();
 	if (err)
 		return err;
 	err = provlink_epochs_init() ?: provlink_connections_init() ?: provlink_calls_init() ?:
@@ -205,11 +203,11 @@ free_memory:
 	provlink_calls_exit();
 	provlink_connections_exit();
 	provlink_epochs_exit();
-	provlink_core_exit();
+	provlink_timers_exit();
 	return err;
 }
 
-/* No handle is left, but declarations, records, launchers and their processes may be. */
+/* No handle is left, but declarations, records, managed hosts and their processes may be. */
 static void __exit provlink_exit(void)
 {
 	misc_deregister(&provlink_device);
@@ -217,18 +215,16 @@ static void __exit provlink_exit(void)
 	provlink_hooks_stop();
 	provlink_reaper_stop();
 	provlink_reports_exit();
+	provlink_declarations_exit();
+	provlink_timers_exit();
 	provlink_calls_exit();
 
 	provlink_lock();
-	provlink_declarations_exit();
-	provlink_launchers_exit();
+	provlink_managed_hosts_exit();
 	provlink_records_exit();
-	provlink_processes_exit();
 	provlink_unlock();
-
-	provlink_core_exit();
+	provlink_processes_exit();
 	provlink_memory_exit();
-	provlink_users_exit();
 	provlink_connections_exit();
 	provlink_epochs_exit();
 }

@@ -154,8 +154,10 @@ static struct provlink_grant *find_or_add(struct provlink_acl *acl, struct provl
 	same = grant_of(rb_find_add(&fresh->rb, &acl->grants, compare_grants));
 	if (same)
 		return same;
-	if (!provlink_charge(fresh->payer, PROVLINK_GRANTS, 1))
+	if (!provlink_charge(fresh->payer, PROVLINK_GRANTS, 1)) {
+		provlink_user_get(fresh->payer);
 		return fresh;
+	}
 	rb_erase(&fresh->rb, &acl->grants);
 	return ERR_PTR(-EDQUOT);
 }
@@ -199,6 +201,7 @@ static void revoke_if_covered(struct provlink_acl *acl, struct provlink_grant *g
 		return;
 	rb_erase(&grant->rb, &acl->grants);
 	provlink_uncharge(grant->payer, PROVLINK_GRANTS, 1);
+	provlink_user_put(grant->payer);
 	kfree(grant);
 }
 

@@ -17,10 +17,6 @@
 #error "provlink needs a kernel with CONFIG_TRACEPOINTS, to see processes end"
 #endif
 
-#ifndef CONFIG_RT_MUTEXES
-#error "provlink needs a kernel with CONFIG_RT_MUTEXES, which CONFIG_FUTEX brings"
-#endif
-
 #ifndef CONFIG_SHMEM
 #error "provlink needs a kernel with CONFIG_SHMEM, for large payloads"
 #endif

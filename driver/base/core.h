@@ -5,66 +5,61 @@
 /**
  * DOC: Locking
  *
- * The *topology lock*, one mutex, guards what exists and how it is linked:
- * names, providers, connections, launches, observers and records. Whoever takes
- * it first settles the deaths that the hooks have marked, so its holder never
- * sees a dead host as alive, or a cascade half done. Nothing under it touches
- * user memory or waits for reclaim: objects are allocated beforehand. It is an
- * rt_mutex, so a cascade lends its priority to whoever holds it.
+ * The *topology lock* is one spinlock. It guards what exists and how it is
+ * linked: names, providers, connections, launches, observers and records.
  *
- * Calls, and count changes on a published provider, take only spinlocks of the
- * handles involved, one at a time.
+ * No hold of it grows with the number of objects that a user has made. Longer
+ * work is a series of *steps*, with provlink_relock() between them. It resumes
+ * from a cursor, or by taking the first of what is left. The lock is fair and its
+ * holder is not preempted, so a task waits for one step of each other CPU at most.
+ *
+ * Nothing under the lock sleeps, so objects are allocated beforehand. Sleepers
+ * are woken after it is dropped, because a user decides how many there are.
+ *
+ * Calls, and most count changes on a published provider, do not take it. They take
+ * the locks of the handles involved, one at a time.
  *
  * The order, outermost first:
  *
- * 1. ``handle->read_lock``, a mutex that serialises one handle's event readers
+ * 1. one of two mutexes: ``handle->read_lock`` serialises one handle's event
+ *    readers, and ``user->publish_lock`` one user's publishes
  * 2. the topology lock
- * 3. ``manager_lock``
- * 4. one of ``handle->lock``, ``acl->lock`` and ``users_lock``
+ * 3. one of ``handle->lock``, ``acl->lock`` and ``closing_lock``
+ * 4. ``users_lock``
  * 5. ``marks_lock``, a raw spinlock that the hooks take under ``siglock``
  *
- * A kref keeps only memory alive, and its release touches nothing shared. The
- * counts that userspace controls are separate numbers.
+ * A kref keeps only memory alive, and its release does not sleep or need the
+ * topology lock. The counts that userspace controls are separate numbers.
  */
 
-#include <linux/kref.h>
 #include <linux/lockdep.h>
-#include <linux/rtmutex.h>
+#include <linux/spinlock.h>
 #include <linux/types.h>
-#include <linux/workqueue.h>
+#include <linux/wait.h>
 
-extern struct rt_mutex provlink_topology;
+extern spinlock_t provlink_topology;
+
+/* This mask of &enum provlink_feature is fixed at loading. */
+extern u64 provlink_features;
 
 #define provlink_assert_locked() lockdep_assert_held(&provlink_topology)
 
-/* These settle deaths, so they are defined beside the cascade. */
+/* Takes the topology lock. The caller is in process context. */
 void provlink_lock(void);
+
+/* Drops the topology lock, and then does the wake-ups that were put off. */
 void provlink_unlock(void);
 
-/* Return only once every death marked so far has had its effects. */
-static inline void provlink_settle(void)
-{
-	provlink_lock();
-	provlink_unlock();
-}
+/* Lets others have the topology lock and the CPU. Pointers without a reference become stale. */
+void provlink_relock(void);
 
+/*
+ * Wakes the readers on @queue once the topology lock is dropped. The caller holds
+ * that lock. @queue must be in an object that is freed by RCU.
+ */
+void provlink_wake_after_unlock(wait_queue_head_t *queue);
+
+/* Returns a number above all earlier ones, to name an object or an instant. Needs no lock. */
 u64 provlink_new_id(void);
-
-unsigned long provlink_ticks(u64 ns);
-ktime_t provlink_deadline(u64 ns);
-ktime_t provlink_time_left(ktime_t deadline);
-
-/* A timer holds a reference to its owner while it is set. Its function drops that. */
-struct provlink_timer {
-	struct delayed_work work;
-	unsigned long due;
-	bool set;
-};
-
-void provlink_timer_advance(struct provlink_timer *timer, struct kref *owner, unsigned long due);
-void provlink_timer_cancel(struct provlink_timer *timer, struct kref *owner);
-
-int provlink_core_init(void);
-void provlink_core_exit(void);
 
 #endif /* PROVLINK_BASE_CORE_H */

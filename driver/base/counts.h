@@ -18,6 +18,7 @@ enum provlink_count_rules {
 	PROVLINK_COUNT_LINGER		= BIT(1),	/* an unstable one must remain */
 	PROVLINK_COUNT_NO_NEW_STABLE	= BIT(2),
 	PROVLINK_COUNT_UNDO		= BIT(3),	/* lower the totals too */
+	PROVLINK_COUNT_UNLOCKED		= BIT(4),	/* the topology lock is not held */
 };
 
 static inline bool provlink_counts_empty(const struct provlink_counts *counts)
@@ -34,8 +35,8 @@ static inline void provlink_count_add(struct provlink_counts *counts, enum provl
 		counts->total[kind] += delta;
 }
 
-/* Apply all of @delta, or none. @rules is a mask of &enum provlink_count_rules. */
-static inline int provlink_counts_apply(struct provlink_counts *counts,
+/* Returns why @delta cannot be added, or 0. @rules is a mask of &enum provlink_count_rules. */
+static inline int provlink_counts_check(const struct provlink_counts *counts,
 					const s32 delta[PROVLINK_REF_KINDS], unsigned int rules)
 {
 	/* A sum below zero wraps to one above the limit. */
@@ -49,11 +50,16 @@ static inline int provlink_counts_apply(struct provlink_counts *counts,
 		return -ERANGE;
 	if (rules & PROVLINK_COUNT_NO_NEW_STABLE && delta[PROVLINK_STABLE] > 0)
 		return -ESHUTDOWN;
+	return 0;
+}
 
+/* Adds a @delta that has passed the check. */
+static inline void provlink_counts_add(struct provlink_counts *counts,
+				       const s32 delta[PROVLINK_REF_KINDS], unsigned int rules)
+{
 	provlink_count_add(counts, PROVLINK_UNSTABLE, delta[PROVLINK_UNSTABLE], rules);
 	provlink_count_add(counts, PROVLINK_STABLE, delta[PROVLINK_STABLE], rules);
 	provlink_count_add(counts, PROVLINK_EXTERNAL, delta[PROVLINK_EXTERNAL], rules);
-	return 0;
 }
 
 #endif /* PROVLINK_BASE_COUNTS_H */

@@ -17,7 +17,10 @@ struct vm_area_struct;
 
 extern atomic_t *provlink_epochs;
 
+/* Maps the page into @vma, for mmap(). */
 int provlink_epochs_map(struct vm_area_struct *vma);
+
+/* These allocate and free the page. The exit is safe without the init. */
 int provlink_epochs_init(void);
 void provlink_epochs_exit(void);
 
@@ -34,6 +37,7 @@ static inline void provlink_epoch_advance(u64 process_id)
 	atomic_inc(&provlink_epochs[provlink_epoch_index(process_id)]);
 }
 
+/* Call this before reading the state that the value is to vouch for. */
 static inline u32 provlink_epoch_read(u64 process_id)
 {
 	return atomic_read_acquire(&provlink_epochs[provlink_epoch_index(process_id)]);

@@ -59,17 +59,32 @@ static const char *const resource_names[PROVLINK_RESOURCES] = {
 static DEFINE_SPINLOCK(users_lock);
 static struct rb_root users;
 
-struct provlink_user *provlink_user_find(kuid_t uid)
+/* Returns a reference to the user of @uid. If there is none, @fresh becomes that user. */
+static struct provlink_user *find_or_add(kuid_t uid, struct provlink_user *fresh)
 {
 	struct provlink_user *user;
 
 	spin_lock(&users_lock);
 	user = provlink_tree_find(&users, __kuid_val(uid), struct provlink_user);
+	if (user)
+		provlink_user_get(user);
+	else if (fresh)
+		provlink_tree_add(&users, &fresh->node);
 	spin_unlock(&users_lock);
-	return user;
+	return user ?: fresh;
 }
 
-/* Find or make a user. May wait for memory. */
+struct provlink_user *provlink_user_find(kuid_t uid)
+{
+	return find_or_add(uid, NULL);
+}
+
+static void init_log(struct provlink_log *log)
+{
+	INIT_LIST_HEAD(&log->records);
+	INIT_LIST_HEAD(&log->link);
+}
+
 struct provlink_user *provlink_user_find_or_create(kuid_t uid)
 {
 	struct provlink_user *user = provlink_user_find(uid), *fresh;
@@ -77,24 +92,36 @@ struct provlink_user *provlink_user_find_or_create(kuid_t uid)
 	if (user)
 		return user;
 
-	fresh = kzalloc(sizeof(*fresh), GFP_KERNEL_ACCOUNT);
+	/* No cgroup is charged, because records keep their user after its processes have gone. */
+	fresh = kzalloc(sizeof(*fresh), GFP_KERNEL);
 	if (!fresh)
 		return NULL;
+	refcount_set(&fresh->refs, 1);
 	fresh->node.id = __kuid_val(uid);
 	fresh->uid = uid;
-	INIT_LIST_HEAD(&fresh->kills.records);
-	INIT_LIST_HEAD(&fresh->others.records);
+	mutex_init(&fresh->publish_lock);
+	init_log(&fresh->kills);
+	init_log(&fresh->others);
 	ratelimit_state_init(&fresh->kill_messages, HZ, KILL_MESSAGES_PER_SECOND);
+	INIT_LIST_HEAD(&fresh->jobs);
+	INIT_LIST_HEAD(&fresh->busy_link);
+	INIT_LIST_HEAD(&fresh->marked);
+	INIT_LIST_HEAD(&fresh->marked_link);
 
-	spin_lock(&users_lock);
-	user = provlink_tree_find(&users, fresh->node.id, struct provlink_user);
-	if (!user) {
-		provlink_tree_add(&users, &fresh->node);
-		swap(user, fresh);
-	}
-	spin_unlock(&users_lock);
-	kfree(fresh);
+	user = find_or_add(uid, fresh);
+	if (user != fresh)
+		kfree(fresh);
 	return user;
+}
+
+void provlink_user_put(struct provlink_user *user)
+{
+	if (!user || !refcount_dec_and_lock(&user->refs, &users_lock))
+		return;
+	provlink_tree_remove(&users, &user->node);
+	spin_unlock(&users_lock);
+	WARN_ON_ONCE(memchr_inv(user->used, 0, sizeof(user->used)));
+	kfree(user);
 }
 
 void provlink_users_show(struct seq_file *file)
@@ -110,15 +137,5 @@ void provlink_users_show(struct seq_file *file)
 			sum += atomic_long_read(&user->used[i]);
 		spin_unlock(&users_lock);
 		seq_printf(file, "%s %ld\n", resource_names[i], sum);
-	}
-}
-
-void provlink_users_exit(void)
-{
-	struct provlink_user *user, *next;
-
-	rbtree_postorder_for_each_entry_safe(user, next, &users, node.rb) {
-		WARN_ON(memchr_inv(user->used, 0, sizeof(user->used)));
-		kfree(user);
 	}
 }

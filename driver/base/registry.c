@@ -80,6 +80,16 @@ struct provlink_registry_entry *provlink_registry_next(const struct provlink_reg
 	return next && !compare_names(&key, next) ? entry_of(next) : NULL;
 }
 
+/* Adds one more authority to @registration. The text must outlive the registration. */
+void provlink_register_one(struct rb_root *registry, struct provlink_registration *registration,
+			   struct provlink_span name, kuid_t scope)
+{
+	struct provlink_registry_entry *entry = &registration->entries[registration->count];
+
+	entry->index = registration->count++;
+	provlink_registry_add(registry, entry, name, scope);
+}
+
 /*
  * Adds all of @authorities, or returns -EEXIST and adds none. They must outlive the
  * registration.
@@ -93,12 +103,10 @@ int provlink_register(struct rb_root *registry, struct provlink_registration *re
 		if (provlink_registry_find(registry, provlink_authority(authorities, i), scope))
 			return -EEXIST;
 
-	for (i = 0; i < authorities->count; i++) {
-		registration->entries[i].index = i;
-		provlink_registry_add(registry, &registration->entries[i],
-				      provlink_authority(authorities, i), scope);
-	}
-	registration->count = authorities->count;
+	registration->count = 0;
+	for (i = 0; i < authorities->count; i++)
+		provlink_register_one(registry, registration, provlink_authority(authorities, i),
+				      scope);
 	return 0;
 }
 

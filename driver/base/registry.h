@@ -46,6 +46,8 @@ struct provlink_registry_entry *provlink_registry_find_any(const struct rb_root 
 							   struct provlink_span name);
 struct provlink_registry_entry *provlink_registry_next(const struct provlink_registry_entry *entry);
 
+void provlink_register_one(struct rb_root *registry, struct provlink_registration *registration,
+			   struct provlink_span name, kuid_t scope);
 int provlink_register(struct rb_root *registry, struct provlink_registration *registration,
 		      const struct provlink_authorities *authorities, kuid_t scope);
 void provlink_unregister(struct rb_root *registry, struct provlink_registration *registration);

@@ -17,7 +17,7 @@ static inline bool provlink_state_ended(enum provlink_state state)
 	return state == PROVLINK_STATE_RETIRED || state == PROVLINK_STATE_DEAD;
 }
 
-/* Why a provider in this state cannot be used, or 0. */
+/* Returns why a provider in this state cannot be used, or 0. */
 static inline int provlink_state_error(enum provlink_state state)
 {
 	if (provlink_state_serves(state))
@@ -27,7 +27,7 @@ static inline int provlink_state_error(enum provlink_state state)
 	return state == PROVLINK_STATE_RETIRED ? -ESHUTDOWN : -ENOTCONN;
 }
 
-/* The state that a request to retire, other than by force, leads to, or an error. */
+/* Returns the state that a request to retire leads to, or an error. It does not cover force. */
 static inline int provlink_state_after_retire(enum provlink_state state,
 					      enum provlink_retire_mode mode, bool in_use)
 {

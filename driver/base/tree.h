@@ -2,7 +2,7 @@
 #ifndef PROVLINK_BASE_TREE_H
 #define PROVLINK_BASE_TREE_H
 
-/* Objects found by number. The node is embedded, so adding one cannot fail. */
+/* Trees that find objects by number. Nodes are embedded, so adding cannot fail. Callers lock. */
 
 #include <linux/rbtree.h>
 #include <linux/types.h>
@@ -44,10 +44,28 @@ static inline struct rb_node *provlink_tree_search(const struct rb_root *tree, u
 	return rb_find(&id, tree, provlink_node_compare);
 }
 
+/* Returns the node with the least id that is not below @id. A walk in steps resumes with it. */
+static inline struct rb_node *provlink_tree_search_from(const struct rb_root *tree, u64 id)
+{
+	struct rb_node *rb = tree->rb_node, *found = NULL;
+
+	while (rb) {
+		if (provlink_node_id(rb) < id) {
+			rb = rb->rb_right;
+		} else {
+			found = rb;
+			rb = rb->rb_left;
+		}
+	}
+	return found;
+}
+
 /* These take the type of the objects, whose node is the member "node". */
 #define provlink_tree_entry(link, type)		rb_entry_safe(link, type, node.rb)
 #define provlink_tree_find(tree, id, type) \
 	provlink_tree_entry(provlink_tree_search(tree, id), type)
+#define provlink_tree_from(tree, id, type) \
+	provlink_tree_entry(provlink_tree_search_from(tree, id), type)
 #define provlink_tree_first(tree, type)		provlink_tree_entry(rb_first(tree), type)
 #define provlink_tree_next(object) \
 	provlink_tree_entry(rb_next(&(object)->node.rb), typeof(*(object)))

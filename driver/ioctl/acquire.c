@@ -3,25 +3,28 @@
 
 #include <linux/hrtimer.h>
 
+#include "ioctl/find.h"
 #include "ioctl/ioctl.h"
-#include "lifecycle/launch.h"
+#include "ioctl/reference.h"
+#include "lifecycle/cycle.h"
+#include "lifecycle/death.h"
 #include "lifecycle/reference.h"
 #include "lifecycle/trace.h"
 
 #define ACQUIRE_FLAGS (PROVLINK_ACQUIRE_NO_LAUNCH | PROVLINK_ACQUIRE_NO_WAIT | \
-		       PROVLINK_ACQUIRE_HAS_CODE | PROVLINK_ACQUIRE_AT_PATH)
+		       PROVLINK_ACQUIRE_HAS_CODE | PROVLINK_ACQUIRE_AT_PATH | \
+		       PROVLINK_ACQUIRE_RESTART)
 
 struct acquisition {
 	struct provlink_handle *handle;
 	struct provlink_ioc_acquire *cmd;
-	struct provlink_caller caller;
 	struct provlink_query query;
 	struct provlink_span path;
 	struct provlink_target target;
 	ktime_t deadline;		/* once there has been a wait */
 	struct provlink_failure failure;
 
-	/* Allocated outside the lock, and NULL once used. */
+	/* These are allocated outside the lock, and are NULL once used. */
 	struct provlink_connection *spare_connection;
 	struct provlink_launch *spare_launch;
 };
@@ -87,31 +90,31 @@ static struct provlink_launch *current_launch(const struct acquisition *a)
 	return a->target.service ? a->target.service->launch : NULL;
 }
 
-static bool could_run_it(const struct acquisition *a)
+static bool caller_has_code(const struct acquisition *a)
 {
 	const struct provlink_declaration *declaration = a->target.declaration;
 
 	return a->cmd->flags & PROVLINK_ACQUIRE_HAS_CODE && declaration &&
 	       !(declaration->flags & PROVLINK_PROVIDER_DISABLED) &&
-	       uid_eq(a->caller.cred->euid, a->target.owner);
+	       uid_eq(current_euid(), a->target.owner);
 }
 
-static bool is_its_host(const struct acquisition *a)
+static bool caller_is_its_host(const struct acquisition *a)
 {
-	const struct provlink_launcher *launcher = provlink_launcher_of_caller(a->handle);
+	const struct provlink_managed_host *host = provlink_managed_host_of_caller(a->handle);
 	const struct provlink_launch *launch = current_launch(a);
 	struct provlink_span label = a->target.declaration->label;
 
-	if (!launcher || launcher->flags & PROVLINK_HOST_DISMISSED)
+	if (!host || host->flags & PROVLINK_HOST_DISMISSED)
 		return false;
-	if (launch && launch->provider->launcher)
-		return launch->provider->launcher == launcher;
-	return label.length && !provlink_span_compare(label, launcher->declaration->label) &&
-	       uid_eq(launcher->uid, a->target.owner);
+	if (launch && launch->provider->managed_host)
+		return launch->provider->managed_host == host;
+	return label.length && !provlink_span_compare(label, host->declaration->label) &&
+	       uid_eq(host->uid, a->target.owner);
 }
 
-/* Why the caller can neither start a launch nor join one, or 0. */
-static int launch_obstacle(struct acquisition *a)
+/* Returns why the caller can neither start a launch nor join one, or 0. */
+static int check_may_launch(struct acquisition *a)
 {
 	const struct provlink_target *target = &a->target;
 
@@ -125,26 +128,27 @@ static int launch_obstacle(struct acquisition *a)
 		a->failure = target->service->failure;
 		return -EHOSTDOWN;
 	}
-	if (uid_valid(target->scope) && !provlink_caller_owns(&a->caller, target->owner))
+	if (uid_valid(target->scope) && !uid_eq(current_euid(), target->owner) &&
+	    !provlink_is_root())
 		return -EACCES;
 	return provlink_manager ? 0 : -ESRCH;
 }
 
 /* A holder must not wait for a drain that is waiting for it. */
-static bool waits_out_drain(struct acquisition *a)
+static bool waits_for_successor(struct acquisition *a)
 {
 	const struct provlink_connection *held = provlink_connection_to(a->handle,
 									a->target.instance);
 
 	return a->target.instance->state == PROVLINK_STATE_DRAINING &&
-	       !(held && provlink_connection_is_stable(held)) && !launch_obstacle(a);
+	       !(held && provlink_connection_is_stable(held)) && !check_may_launch(a);
 }
 
-/* Drops the lock while it sleeps. */
+/* This drops the lock while it sleeps. */
 static int sleep_for_outcome(struct acquisition *a)
 {
 	struct provlink_handle *handle = a->handle;
-	/* Before the caller's word is read, which is set before a cancel raises this. */
+	/* This is read before the caller's word, which is set before a cancel raises this. */
 	int seen = atomic_read_acquire(&handle->outcomes);
 	int err;
 
@@ -160,7 +164,7 @@ static int sleep_for_outcome(struct acquisition *a)
 }
 
 /* @err is how the sleep ended. Unless this succeeds remotely, the reference is dropped. */
-static int conclude_wait(struct acquisition *a, struct provlink_connection *connection, int err)
+static int finish_wait_for_launch(struct acquisition *a, struct provlink_connection *connection, int err)
 {
 	struct provlink_provider *provider = connection->provider;
 
@@ -181,7 +185,7 @@ static int conclude_wait(struct acquisition *a, struct provlink_connection *conn
 
 static int await_launch(struct acquisition *a, struct provlink_connection *connection)
 {
-	struct provlink_launcher *launcher = provlink_launcher_of_caller(a->handle);
+	struct provlink_managed_host *host = provlink_managed_host_of_caller(a->handle);
 	struct provlink_wait wait = { .provider = provlink_provider_get(connection->provider) };
 	u64 id = connection->node.id;
 	int err = 0;
@@ -189,22 +193,25 @@ static int await_launch(struct acquisition *a, struct provlink_connection *conne
 	if (!a->deadline)
 		a->deadline = provlink_deadline(timeout_of(a));
 	INIT_LIST_HEAD(&wait.link);
-	if (launcher) {
-		list_add(&wait.link, &launcher->waits);
+	if (host) {
+		list_add(&wait.link, &host->waits);
 		provlink_launch_break_cycle(provlink_launch_of(wait.provider));
 	}
 
-	while (!err && connection &&
-	       provlink_connection_state(connection) == PROVLINK_STATE_LAUNCHING) {
-		err = sleep_for_outcome(a);
+	for (;;) {
+		provlink_settle(wait.provider);
 		connection = provlink_connection_find(a->handle, id);
+		if (err || !connection || provlink_handle_has_ended(a->handle) ||
+		    provlink_connection_state(connection) != PROVLINK_STATE_LAUNCHING)
+			break;
+		err = sleep_for_outcome(a);
 	}
 	list_del(&wait.link);
 
-	if (connection)
-		err = conclude_wait(a, connection, err);
+	if (provlink_handle_has_ended(a->handle))
+		err = -EBADF;
 	else
-		err = a->handle->ended ? -EBADF : -ESTALE;
+		err = connection ? finish_wait_for_launch(a, connection, err) : -ESTALE;
 	provlink_provider_put(wait.provider);
 	return err;
 }
@@ -224,7 +231,7 @@ static int join_launch(struct acquisition *a)
 
 	connection = add_reference(a, launch->provider);
 	if (IS_ERR(connection)) {
-		provlink_launch_waiter_left(launch);
+		provlink_launch_cancel_if_unwanted(launch);
 		return PTR_ERR(connection);
 	}
 	if (!(a->cmd->flags & PROVLINK_ACQUIRE_NO_WAIT))
@@ -235,52 +242,39 @@ static int join_launch(struct acquisition *a)
 	return 0;
 }
 
-static bool permitted(const struct acquisition *a)
+/* Returns -EAGAIN to ask for another attempt, and -ENOBUFS for one with a spare launch. */
+static int try_to_acquire(struct acquisition *a)
 {
-	bool at_path = a->cmd->flags & PROVLINK_ACQUIRE_AT_PATH;
-	u32 access = provlink_target_access(&a->target, &a->caller, at_path ? &a->path : NULL);
-
-	return access && !(a->cmd->access & ~access);
-}
-
-/* -EAGAIN asks for another attempt, and -ENOBUFS for one with a spare launch. */
-static int attempt(struct acquisition *a)
-{
-	struct provlink_provider *instance;
+	struct provlink_provider *instance = a->target.instance;
 	int err;
 
-	err = provlink_lookup(&a->target, &a->query);
-	if (err)
-		return err;
-	if (!permitted(a))
-		return -EACCES;
-
-	instance = a->target.instance;
 	if (instance && instance->host == a->handle->process)
 		return use_locally(a, instance);
-	if (could_run_it(a) && a->target.declaration->flags & PROVLINK_PROVIDER_MULTIPROCESS)
+	if (caller_has_code(a) && a->target.declaration->flags & PROVLINK_PROVIDER_MULTIPROCESS)
 		return use_own_code(a, PROVLINK_LOCAL_COPY);
 	if (instance)
-		return waits_out_drain(a) ? join_launch(a) : use_instance(a);
+		return waits_for_successor(a) ? join_launch(a) : use_instance(a);
 
-	err = launch_obstacle(a);
-	if ((!err || err == -ESRCH) && could_run_it(a) && is_its_host(a))
+	err = check_may_launch(a);
+	if ((!err || err == -ESRCH) && caller_has_code(a) && caller_is_its_host(a))
 		return use_own_code(a, PROVLINK_LOCAL_INSTALL);
 	return err ?: join_launch(a);
 }
 
 static int acquire(struct acquisition *a)
 {
+	bool at_path = a->cmd->flags & PROVLINK_ACQUIRE_AT_PATH;
 	int err;
 
 	do {
 		a->spare_connection = a->spare_connection ?: provlink_connection_alloc();
 		if (!a->spare_connection)
 			return -ENOMEM;
-		err = provlink_lock_handle(a->handle);
+		err = provlink_lock_target_for(a->handle, &a->query, &a->target,
+					       at_path ? &a->path : NULL, a->cmd->access);
 		if (err)
 			return err;
-		err = attempt(a);
+		err = try_to_acquire(a);
 		provlink_unlock();
 
 		if (err == -ENOBUFS) {
@@ -294,14 +288,14 @@ static int acquire(struct acquisition *a)
 }
 
 /* The caller cannot be told of its reference, so it must not keep it. */
-static void undo(struct acquisition *a)
+static void undo_acquire(struct acquisition *a)
 {
 	struct provlink_connection *connection;
 
-	provlink_lock();
-	connection = provlink_connection_find(a->handle, a->cmd->link.connection);
-	if (connection)
-		provlink_reference_drop(connection, a->cmd->kind, PROVLINK_COUNT_UNDO);
+	connection = provlink_lock_connection(a->handle, a->cmd->link.connection);
+	if (IS_ERR(connection))
+		return;
+	provlink_reference_drop(connection, a->cmd->kind, PROVLINK_COUNT_UNDO);
 	provlink_unlock();
 }
 
@@ -312,9 +306,11 @@ static int respond(const struct provlink_ioctl *ioctl, struct acquisition *a, in
 	if (!err) {
 		err = provlink_respond(ioctl, cmd);
 		if (err)
-			undo(a);
+			undo_acquire(a);
 	} else if (err == -ERESTARTNOHAND) {
 		cmd->timeout_ns = provlink_time_left(a->deadline);
+		if (cmd->flags & PROVLINK_ACQUIRE_RESTART)
+			err = -ERESTARTSYS;
 		err = provlink_respond(ioctl, cmd) ?: err;
 	} else if ((err == -EHOSTDOWN || err == -EDEADLK) && cmd->failure) {
 		if (copy_to_user(u64_to_user_ptr(cmd->failure), &a->failure, sizeof(a->failure)))
@@ -326,7 +322,7 @@ static int respond(const struct provlink_ioctl *ioctl, struct acquisition *a, in
 int provlink_ioctl_acquire(const struct provlink_ioctl *ioctl)
 {
 	struct provlink_ioc_acquire *cmd = ioctl->cmd;
-	struct acquisition a = { ioctl->handle, cmd, provlink_current_caller() };
+	struct acquisition a = { ioctl->handle, cmd };
 	int err;
 
 	if (cmd->flags & ~ACQUIRE_FLAGS || cmd->kind >= PROVLINK_REF_KINDS ||

@@ -4,8 +4,10 @@
 #include <linux/hrtimer.h>
 #include <linux/moduleparam.h>
 
+#include "history/record.h"
+#include "ioctl/find.h"
 #include "ioctl/ioctl.h"
-#include "object/record.h"
+#include "lifecycle/death.h"
 #include "transport/call.h"
 
 static unsigned int slow_call_ms __read_mostly = 500;
@@ -20,7 +22,7 @@ static int bind_call_to_connection(struct provlink_call *call, const struct prov
 	int err;
 
 	lockdep_assert_held(&client->lock);
-	if (client->ended)
+	if (client->in_teardown)
 		return -EBADF;
 	connection = provlink_connection_find(client, cmd->connection);
 	if (!connection)
@@ -133,12 +135,22 @@ static void record_if_slow(struct provlink_call *call)
 	provlink_unlock();
 }
 
-/* A client that a death dooms must have its signal before it can learn of that death. */
+/* A doomed client must have its signal, and any other its event, before a call fails. */
+static void settle_connection(const struct provlink_handle *client, u64 id)
+{
+	if (!IS_ERR(provlink_lock_connection(client, id)))
+		provlink_unlock();
+}
+
 static int error_for_caller(const struct provlink_call *call, int err)
 {
-	if (err != -EOWNERDEAD && !provlink_process_marked(call->provider->host))
+	if (!provlink_handle_has_ended(call->provider->handle))
 		return err;
-	provlink_settle();
+	/* Another thread may have released the connection. */
+	provlink_lock();
+	provlink_settle(call->provider);
+	provlink_unlock();
+	settle_connection(call->client, call->connection);
 	return err == -EIO && provlink_provider_state(call->provider) == PROVLINK_STATE_DEAD ?
 	       -EOWNERDEAD : err;
 }
@@ -221,9 +233,8 @@ int provlink_ioctl_call(const struct provlink_ioctl *ioctl)
 
 	call = open_call(ioctl->handle, cmd);
 	if (IS_ERR(call)) {
-		/* The cascade may not have reached this client yet. */
 		if (PTR_ERR(call) == -EOWNERDEAD)
-			provlink_settle();
+			settle_connection(ioctl->handle, cmd->connection);
 		return PTR_ERR(call);
 	}
 	err = send_request(call, cmd);

@@ -1,15 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What a handle can ask of the driver, and set for itself. */
 
-#include "hooks.h"
+#include "history/monitor.h"
 #include "ioctl/ioctl.h"
 #include "lifecycle/launch.h"
-#include "object/record.h"
+#include "lifecycle/reaper.h"
 
-#define KEPT_FLAGS (PROVLINK_HANDLE_UNTIL_EXIT | PROVLINK_HANDLE_BLOCKING | \
-		    PROVLINK_HANDLE_INSTALLER)
+#define KEPT_FLAGS (PROVLINK_HANDLE_UNTIL_EXIT | PROVLINK_HANDLE_BLOCKING)
 #define ROOT_FLAGS (PROVLINK_HANDLE_PERSISTENT | PROVLINK_HANDLE_MANAGER)
-#define ALL_FLAGS (KEPT_FLAGS | ROOT_FLAGS | PROVLINK_HANDLE_MONITOR)
+#define ALL_FLAGS (KEPT_FLAGS | ROOT_FLAGS | PROVLINK_HANDLE_MONITOR | PROVLINK_HANDLE_INSTALLER)
 
 int provlink_ioctl_version(const struct provlink_ioctl *ioctl)
 {
@@ -20,14 +19,15 @@ int provlink_ioctl_version(const struct provlink_ioctl *ioctl)
 	cmd->abi = PROVLINK_ABI_VERSION;
 	cmd->features = provlink_features;
 	provlink_lock();
-	cmd->manager_pid = provlink_manager ? pid_vnr(provlink_manager->process->pid) : -1;
+	cmd->manager_pid = provlink_manager && !provlink_handle_has_ended(provlink_manager) ?
+			   pid_vnr(provlink_manager->process->pid) : -1;
 	provlink_unlock();
 	return provlink_respond(ioctl, cmd);
 }
 
 static int configure(struct provlink_handle *handle, const struct provlink_ioc_configure *cmd)
 {
-	struct provlink_launcher *launcher = provlink_launcher_of_caller(handle);
+	struct provlink_managed_host *host = provlink_managed_host_of_caller(handle);
 
 	if (cmd->set & PROVLINK_HANDLE_MANAGER && provlink_manager != handle) {
 		if (provlink_manager)
@@ -44,8 +44,16 @@ static int configure(struct provlink_handle *handle, const struct provlink_ioc_c
 	if (cmd->clear & PROVLINK_HANDLE_MONITOR)
 		provlink_monitor_stop(handle);
 	/* The program that runs now has made the handle its own. */
-	if (cmd->clear & PROVLINK_HANDLE_UNTIL_EXIT)
+	if (cmd->clear & PROVLINK_HANDLE_UNTIL_EXIT) {
 		handle->exec_id = current->self_exec_id;
+		atomic64_set(&handle->survives_exec_until, provlink_new_id());
+	}
+	if (cmd->set & PROVLINK_HANDLE_UNTIL_EXIT)
+		atomic64_set(&handle->survives_exec_until, S64_MAX);
+	if (cmd->clear & PROVLINK_HANDLE_INSTALLER)
+		list_del_init(&handle->installer_link);
+	if (cmd->set & PROVLINK_HANDLE_INSTALLER && list_empty(&handle->installer_link))
+		list_add_tail(&handle->installer_link, &handle->process->installers);
 
 	spin_lock(&handle->lock);
 	WRITE_ONCE(handle->flags, (handle->flags | (cmd->set & KEPT_FLAGS)) & ~cmd->clear);
@@ -53,10 +61,8 @@ static int configure(struct provlink_handle *handle, const struct provlink_ioc_c
 		handle->retain = cmd->retain_ns ? provlink_ticks(cmd->retain_ns) : 0;
 	spin_unlock(&handle->lock);
 
-	if ((cmd->set | cmd->clear) & PROVLINK_HANDLE_BLOCKING)
-		provlink_handle_wake_all(handle);
-	if (cmd->set & PROVLINK_HANDLE_INSTALLER && launcher)
-		provlink_launches_request_installs(launcher);
+	if (cmd->set & PROVLINK_HANDLE_INSTALLER && host)
+		provlink_launches_request_installs(host);
 	return 0;
 }
 
@@ -72,10 +78,15 @@ int provlink_ioctl_configure(const struct provlink_ioctl *ioctl)
 	if (cmd->set & ROOT_FLAGS && !provlink_is_root())
 		return -EACCES;
 
+	/* These flags spare a process, and must not change whom an earlier death kills. */
+	if ((cmd->set | cmd->clear) & ROOT_FLAGS)
+		provlink_catch_up();
 	err = provlink_lock_handle(ioctl->handle);
 	if (err)
 		return err;
 	err = configure(ioctl->handle, cmd);
 	provlink_unlock();
+	if ((cmd->set | cmd->clear) & PROVLINK_HANDLE_BLOCKING)
+		provlink_handle_wake_all(ioctl->handle);
 	return err;
 }

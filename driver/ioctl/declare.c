@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Declaring providers, and what that does to those that run or are being launched. */
 
+#include "ioctl/find.h"
 #include "ioctl/ioctl.h"
 #include "lifecycle/launch.h"
 
@@ -10,14 +11,14 @@ static void refresh_instance(const struct provlink_service *service)
 		provlink_provider_refresh(service->instance);
 }
 
-static void release_service(struct provlink_service *service, int error)
+static void detach_service(struct provlink_service *service, int error)
 {
 	struct provlink_provider *instance = service->instance;
 
 	if (service->launch)
-		provlink_launch_call_off(service->launch, error,
-					 error == -EAGAIN ? PROVLINK_FAILURE_NONE :
-							    PROVLINK_FAILURE_WITHDRAWN);
+		provlink_launch_cancel(service->launch, error,
+				       error == -EAGAIN ? PROVLINK_FAILURE_NONE :
+							  PROVLINK_FAILURE_WITHDRAWN);
 	provlink_service_detach(service);
 	if (instance)
 		provlink_provider_refresh(instance);
@@ -27,8 +28,8 @@ static void withdraw(struct provlink_declaration *declaration)
 {
 	struct provlink_service *service;
 
-	while ((service = provlink_tree_first(&declaration->services, struct provlink_service)))
-		release_service(service, -ENOENT);
+	while ((service = provlink_service_from(declaration, 0)))
+		detach_service(service, -ENOENT);
 	provlink_declaration_unregister(declaration);
 }
 
@@ -40,36 +41,37 @@ static bool belongs_under(const struct provlink_service *service,
 	return !uid_valid(service->scope) && uid_eq(service->acl.owner, declaration->uid);
 }
 
-static void take_over(struct provlink_declaration *fresh, struct provlink_declaration *old)
+static void replace_declaration(struct provlink_declaration *fresh, struct provlink_declaration *old)
 {
 	struct provlink_service *service;
 
-	while ((service = provlink_tree_first(&old->services, struct provlink_service))) {
+	while ((service = provlink_service_from(old, 0))) {
 		if (!belongs_under(service, fresh)) {
-			release_service(service, -EAGAIN);
+			detach_service(service, -EAGAIN);
 			continue;
 		}
 		provlink_service_attach(service, fresh);
 		refresh_instance(service);
 		if (service->launch && fresh->flags & PROVLINK_PROVIDER_DISABLED)
-			provlink_launch_call_off(service->launch, -ENXIO,
-						 PROVLINK_FAILURE_WITHDRAWN);
+			provlink_launch_cancel(service->launch, -ENXIO, PROVLINK_FAILURE_WITHDRAWN);
 	}
+	/* A snapshot that is under way must meet only one of the two. */
+	fresh->node.id = old->node.id;
 	provlink_declaration_unregister(old);
 }
 
-/* Take in a provider that was published before it was declared. */
+/* This takes in a provider that was published before it was declared. */
 static void adopt(struct provlink_declaration *declaration, struct provlink_service *service)
 {
-	struct provlink_service *rival;
+	struct provlink_service *existing;
 
 	if (service->declaration || !belongs_under(service, declaration))
 		return;
-	rival = provlink_service_find(declaration, service->acl.owner);
-	if (rival && (rival->instance || rival->launch))
+	existing = provlink_service_find(declaration, service->acl.owner);
+	if (existing && (existing->instance || existing->launch))
 		return;
-	if (rival)
-		provlink_service_detach(rival);
+	if (existing)
+		provlink_service_detach(existing);
 	provlink_service_attach(service, declaration);
 	refresh_instance(service);
 }
@@ -86,7 +88,7 @@ static int declare(struct provlink_declaration *fresh)
 {
 	const struct provlink_authorities *authorities = fresh->authorities;
 	struct provlink_declaration *old = NULL, *found;
-	struct provlink_provider *provider;
+	const struct provlink_names *names;
 	unsigned int i;
 
 	for (i = 0; i < authorities->count; i++) {
@@ -96,15 +98,16 @@ static int declare(struct provlink_declaration *fresh)
 		old = found ?: old;
 	}
 	if (old)
-		take_over(fresh, old);
+		replace_declaration(fresh, old);
 	provlink_declaration_register(fresh);
 
 	for (i = 0; i < authorities->count; i++) {
 		struct provlink_span name = provlink_authority(authorities, i);
 		struct provlink_registry_entry *cursor = NULL;
 
-		while ((provider = provlink_provider_next_named(name, &cursor)))
-			adopt(fresh, provider->service);
+		while ((names = provlink_names_next(name, &cursor)))
+			if (names->provider)
+				adopt(fresh, names->provider->service);
 	}
 	return 0;
 }
@@ -160,20 +163,24 @@ int provlink_ioctl_reset(const struct provlink_ioctl *ioctl)
 
 	if (cmd->reserved)
 		return -EINVAL;
-	err = provlink_query_import(&query, &cmd->name) ?: provlink_lock_handle(ioctl->handle);
+	err = provlink_query_import(&query, &cmd->name) ?:
+	      provlink_lock_own_target(ioctl->handle, &query, &target);
 	if (err)
 		return err;
-	err = provlink_lookup_own(&target, &query);
-	if (!err && target.service)
+	if (target.service)
 		provlink_service_reset(target.service);
 	provlink_unlock();
-	return err;
+	return 0;
 }
 
 void provlink_declarations_exit(void)
 {
-	struct provlink_declaration *declaration, *next;
+	struct provlink_declaration *declaration;
 
-	list_for_each_entry_safe(declaration, next, &provlink_declarations, link)
+	provlink_lock();
+	while ((declaration = provlink_tree_first(&provlink_declarations, typeof(*declaration)))) {
 		withdraw(declaration);
+		provlink_relock();
+	}
+	provlink_unlock();
 }

@@ -3,7 +3,6 @@
 
 #include "ioctl/encode.h"
 
-/* @head begins a zeroed entry of @size bytes, and has its type set. */
 void provlink_write_entry(struct provlink_writer *writer, struct provlink_entry *head, size_t size,
 			  const struct provlink_string *strings, unsigned int nr_strings)
 {
@@ -29,7 +28,6 @@ u32 provlink_export_uid(kuid_t uid)
 	return uid_valid(uid) ? from_kuid_munged(current_user_ns(), uid) : PROVLINK_UID_NONE;
 }
 
-/* @task is zeroed, and stays so if there is no process. */
 void provlink_export_task(struct provlink_task *task, const struct provlink_task_info *info)
 {
 	task->cause = info->cause;
@@ -41,6 +39,12 @@ void provlink_export_task(struct provlink_task *task, const struct provlink_task
 	task->oom_score_adj = info->oom_score_adj;
 	task->code = info->code;
 	strscpy(task->comm, info->comm, sizeof(task->comm));
+}
+
+void provlink_export_saved_task(struct provlink_task *task, const struct provlink_saved_task *saved)
+{
+	provlink_export_task(task, &saved->info);
+	task->pid = provlink_saved_task_pid(saved);
 }
 
 void provlink_export_process(struct provlink_task *task, const struct provlink_process *process)

@@ -6,11 +6,11 @@
 
 #include <linux/slab.h>
 
+#include "history/monitor.h"
 #include "ioctl/encode.h"
 #include "ioctl/ioctl.h"
 #include "lifecycle/launch.h"
 #include "object/observer.h"
-#include "object/record.h"
 
 #define source_of(event, type, member) container_of(event, struct provlink_##type, member)
 
@@ -25,7 +25,7 @@ static struct provlink_span describe_connection(const struct provlink_connection
 	provlink_provider_host_info(provider, &host);
 	provlink_export_task(&entry->host, &host);
 
-	if (!(connection->news & PROVLINK_NEWS_OUTCOME)) {
+	if (!(connection->unread & PROVLINK_REPORT_OUTCOME)) {
 		entry->type = provider->state == PROVLINK_STATE_DEAD ? PROVLINK_EVENT_DIED :
 								       PROVLINK_EVENT_RETIRED;
 		entry->value = connection->spared;
@@ -54,17 +54,17 @@ static const struct provlink_authorities *describe_launch(const struct provlink_
 static struct provlink_span describe_offer(const struct provlink_launch *launch,
 					   struct provlink_event_entry *entry)
 {
-	const struct provlink_process *predecessor = launch->provider->service->predecessor;
+	const struct provlink_saved_task *predecessor = &launch->provider->service->predecessor;
 
 	entry->type = PROVLINK_EVENT_LAUNCH;
-	if (predecessor && READ_ONCE(predecessor->dead) && !provlink_process_is_reaped(predecessor))
-		provlink_export_process(&entry->host, predecessor);
+	if (provlink_saved_task_exists(predecessor))
+		provlink_export_saved_task(&entry->host, predecessor);
 	return provlink_authority(describe_launch(launch, entry), 0);
 }
 
 /* Returns the event's text. */
-static struct provlink_span describe(struct provlink_event *event,
-				     struct provlink_event_entry *entry)
+static struct provlink_span describe_event(struct provlink_event *event,
+					   struct provlink_event_entry *entry)
 {
 	struct provlink_span text = {};
 
@@ -110,8 +110,8 @@ static void consume(struct provlink_handle *handle, struct provlink_event *event
 
 	if (event->source == PROVLINK_FROM_CONNECTION) {
 		connection = source_of(event, connection, event);
-		connection->news &= connection->news - 1;
-		if (connection->news)
+		connection->unread &= connection->unread - 1;
+		if (connection->unread)
 			return;
 	}
 
@@ -135,7 +135,7 @@ static void consume(struct provlink_handle *handle, struct provlink_event *event
 	default:
 		break;
 	}
-	/* At the back, so that a busy observer cannot keep a death from being read. */
+	/* It goes to the back, so that a busy observer cannot keep a death from being read. */
 	if (more)
 		provlink_event_queue(handle, event);
 }
@@ -154,7 +154,7 @@ static int peek(struct provlink_handle *handle, enum provlink_queue queue,
 	handle->reading = event;
 	spin_unlock(&handle->lock);
 	if (event) {
-		text.span = describe(event, entry);
+		text.span = describe_event(event, entry);
 		provlink_write_entry(writer, &entry->head, sizeof(*entry), &text, 1);
 	}
 	provlink_unlock();

@@ -19,14 +19,13 @@ static int import_change(struct provlink_acl_change *change, const struct provli
 /* Returns a reference to the service of a provider that still serves, or an error pointer. */
 static struct provlink_service *get_hosted_service(const struct provlink_handle *handle, u64 id)
 {
-	struct provlink_provider *provider;
+	struct provlink_provider *provider = provlink_lock_hosted(handle, id);
 	struct provlink_service *service;
-	int err = provlink_lock_handle(handle);
+	int err;
 
-	if (err)
-		return ERR_PTR(err);
-	provider = provlink_provider_hosted(handle, id);
-	err = provider ? provlink_state_error(provider->state) : -ESTALE;
+	if (IS_ERR(provider))
+		return ERR_CAST(provider);
+	err = provlink_state_error(provider->state);
 	service = err ? ERR_PTR(err) : provlink_service_get(provider->service);
 	provlink_unlock();
 	return service;

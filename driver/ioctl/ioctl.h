@@ -26,7 +26,7 @@ static __always_inline int provlink_copy_out(const struct provlink_ioctl *ioctl,
 /* Copies back as much of the struct *@cmd as the caller has room for. It may sleep. */
 #define provlink_respond(ioctl, cmd) provlink_copy_out(ioctl, sizeof(*(cmd)))
 
-/* -ECANCELED if there is a word at @address, and it is set. */
+/* Returns -ECANCELED if there is a word at @address, and it is set. It may sleep. */
 static inline int provlink_check_cancel(u64 address)
 {
 	u32 word = 0;
@@ -36,6 +36,10 @@ static inline int provlink_check_cancel(u64 address)
 	return word ? -ECANCELED : 0;
 }
 
+/*
+ * Each handler does what uapi/linux/provlink.h says of its ioctl, and returns that
+ * ioctl's result. It runs in the handle's own process, with no lock held.
+ */
 int provlink_ioctl_version(const struct provlink_ioctl *ioctl);
 int provlink_ioctl_configure(const struct provlink_ioctl *ioctl);
 int provlink_ioctl_publish(const struct provlink_ioctl *ioctl);
@@ -67,9 +71,7 @@ int provlink_ioctl_reset(const struct provlink_ioctl *ioctl);
 int provlink_ioctl_use(const struct provlink_ioctl *ioctl);
 int provlink_ioctl_fetch_fds(const struct provlink_ioctl *ioctl);
 
-long provlink_dispatch(struct file *file, unsigned int number, unsigned long argument);
-
-/* What the module's unloading needs of them. */
+/* At unloading, these withdraw every declaration and stop the checks of reported hosts. */
 void provlink_declarations_exit(void);
 void provlink_reports_exit(void);
 

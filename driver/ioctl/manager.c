@@ -4,13 +4,17 @@
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
 
+#include "ioctl/find.h"
 #include "ioctl/ioctl.h"
-#include "lifecycle/launch.h"
+#include "lifecycle/cycle.h"
+#include "lifecycle/reaper.h"
+#include "lifecycle/teardown.h"
+#include "object/mark.h"
 
-/* A process that is to be a new launcher. */
-struct recruit {
+/* The objects for a process that is to be a new managed host. */
+struct new_host {
 	struct provlink_process *process;
-	struct provlink_launcher *launcher;
+	struct provlink_managed_host *host;
 };
 
 static bool is_my_child(struct pid *pid)
@@ -26,87 +30,88 @@ static bool is_my_child(struct pid *pid)
 	return child;
 }
 
-static int prepare_recruit(struct recruit *recruit, pid_t number)
+static int prepare_new_host(struct new_host *fresh, pid_t number)
 {
 	struct pid *pid = find_get_pid(number);
 
-	recruit->process = provlink_process_alloc(pid);
-	recruit->launcher = provlink_launcher_alloc();
+	fresh->process = provlink_process_alloc(pid, provlink_teardown_step);
+	fresh->host = provlink_managed_host_alloc();
 	put_pid(pid);
-	return recruit->process && recruit->launcher ? 0 : -ENOMEM;
+	return fresh->process && fresh->host ? 0 : -ENOMEM;
 }
 
-static struct provlink_launcher *enlist(struct recruit *recruit,
-					const struct provlink_launch *launch, u64 cookie)
+static struct provlink_managed_host *begin_new_host(struct new_host *fresh,
+						    const struct provlink_launch *launch, u64 cookie)
 {
-	struct provlink_launcher *launcher = recruit->launcher;
+	struct provlink_managed_host *host = fresh->host;
 	struct provlink_process *process;
 
-	if (!is_my_child(recruit->process->pid))
+	if (!is_my_child(fresh->process->pid))
 		return ERR_PTR(-EOWNERDEAD);
-	process = provlink_process_register(recruit->process);
-	if (process->launcher)
+	process = provlink_process_track(fresh->process);
+	if (process->managed_host)
 		return ERR_PTR(-EEXIST);
 
-	recruit->launcher = NULL;
-	launcher->cookie = cookie;
-	provlink_launcher_begin(launcher, process, launch->provider->service);
-	return launcher;
+	fresh->host = NULL;
+	host->cookie = cookie;
+	provlink_managed_host_begin(host, process, launch->provider->service);
+	return host;
 }
 
-static struct provlink_launcher *find_running(u64 id)
+static struct provlink_managed_host *find_running(u64 id)
 {
-	struct provlink_launcher *launcher = provlink_launcher_find(id);
+	struct provlink_managed_host *host = provlink_managed_host_find(id);
 
-	if (!launcher || READ_ONCE(launcher->process->dead) ||
-	    launcher->flags & PROVLINK_HOST_DISMISSED)
+	if (!host || provlink_process_is_dead(host->process) ||
+	    host->flags & PROVLINK_HOST_DISMISSED)
 		return ERR_PTR(-EOWNERDEAD);
-	return launcher;
+	return host;
 }
 
-static int assign(const struct provlink_ioc_assign *cmd, struct recruit *recruit)
+static int assign(const struct provlink_ioc_assign *cmd, struct new_host *fresh)
 {
 	struct provlink_launch *launch = provlink_launch_find(cmd->launch);
-	struct provlink_launcher *launcher;
+	struct provlink_managed_host *host;
 
-	if (!launch || launch->provider->launcher || launch->provider->service->instance)
+	if (!launch || launch->provider->managed_host || launch->provider->service->instance)
 		return -ESTALE;
-	launcher = cmd->pid ? enlist(recruit, launch, cmd->cookie) : find_running(cmd->host);
-	if (IS_ERR(launcher))
-		return PTR_ERR(launcher);
-	provlink_launch_assign(launch, launcher);
+	host = cmd->pid ? begin_new_host(fresh, launch, cmd->cookie) : find_running(cmd->host);
+	if (IS_ERR(host))
+		return PTR_ERR(host);
+	provlink_launch_assign(launch, host);
+	provlink_launch_break_cycle(launch);
 	return 0;
 }
 
 static int replace_cookie(const struct provlink_ioc_assign *cmd)
 {
-	struct provlink_launcher *launcher = provlink_launcher_find(cmd->host);
+	struct provlink_managed_host *host = provlink_managed_host_find(cmd->host);
 
-	if (!launcher)
+	if (!host)
 		return -ESTALE;
-	launcher->cookie = cmd->cookie;
+	host->cookie = cmd->cookie;
 	return 0;
 }
 
 int provlink_ioctl_assign(const struct provlink_ioctl *ioctl)
 {
 	const struct provlink_ioc_assign *cmd = ioctl->cmd;
-	struct recruit recruit = {};
+	struct new_host fresh = {};
 	int err;
 
 	if (!provlink_is_root())
 		return -EACCES;
 	if (cmd->pid < 0 || !cmd->pid == !cmd->host)
 		return -EINVAL;
-	err = cmd->pid ? prepare_recruit(&recruit, cmd->pid) : 0;
+	err = cmd->pid ? prepare_new_host(&fresh, cmd->pid) : 0;
 	if (!err)
 		err = provlink_lock_manager(ioctl->handle);
 	if (!err) {
-		err = cmd->launch || cmd->pid ? assign(cmd, &recruit) : replace_cookie(cmd);
+		err = cmd->launch || cmd->pid ? assign(cmd, &fresh) : replace_cookie(cmd);
 		provlink_unlock();
 	}
-	provlink_process_put(recruit.process);
-	kfree(recruit.launcher);
+	provlink_process_put(fresh.process);
+	kfree(fresh.host);
 	return err;
 }
 
@@ -130,7 +135,7 @@ static int fail_launch(struct provlink_launch *launch, const struct provlink_han
 	provider = launch->provider;
 	if (handle == provlink_manager && caller.root)
 		failure->reason = PROVLINK_FAILURE_SPAWN;
-	else if (provider->launcher && provider->launcher == provlink_launcher_of_caller(handle) &&
+	else if (provider->managed_host && provider->managed_host == provlink_managed_host_of_caller(handle) &&
 		 provlink_caller_owns(&caller, provider->service->acl.owner))
 		failure->reason = PROVLINK_FAILURE_SETUP;
 	else
@@ -167,25 +172,40 @@ int provlink_ioctl_fail(const struct provlink_ioctl *ioctl)
 	return err;
 }
 
+/* It takes providers that no longer need the host from it, one in each hold of the lock. */
+static int dismiss(u64 id)
+{
+	struct provlink_managed_host *host;
+	struct provlink_provider *provider;
+
+	while ((host = provlink_managed_host_find(id))) {
+		if (provlink_managed_host_free_if_gone(host))
+			break;
+		provider = provlink_managed_provider_from(host, 0);
+		if (!provider) {
+			host->flags |= PROVLINK_HOST_DISMISSED;
+			return 0;
+		}
+		if (provlink_provider_needs_host(provider))
+			return -EBUSY;
+		provlink_provider_set_managed_host(provider, NULL);
+		provlink_relock();
+	}
+	return -ESTALE;
+}
+
 int provlink_ioctl_dismiss(const struct provlink_ioctl *ioctl)
 {
 	const struct provlink_ioc_dismiss *cmd = ioctl->cmd;
-	struct provlink_launcher *launcher;
 	int err;
 
 	if (cmd->reserved)
 		return -EINVAL;
+	provlink_catch_up();
 	err = provlink_lock_manager(ioctl->handle);
 	if (err)
 		return err;
-	provlink_launchers_prune();
-	launcher = provlink_launcher_find(cmd->host);
-	if (!launcher)
-		err = -ESTALE;
-	else if (provlink_launcher_load(launcher))
-		err = -EBUSY;
-	else
-		launcher->flags |= PROVLINK_HOST_DISMISSED;
+	err = dismiss(cmd->host);
 	provlink_unlock();
 	return err;
 }

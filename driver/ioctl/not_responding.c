@@ -1,24 +1,42 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Hosts that are reported as not responding. The driver believes only the calls it sees. */
 
+#include "history/record.h"
+#include "ioctl/find.h"
 #include "ioctl/ioctl.h"
-#include "object/record.h"
+#include "object/kill.h"
 #include "transport/call.h"
 
-static void review_suspects(struct work_struct *work);
+static void check_reported_work(struct work_struct *work);
 
-/* Reported providers whose oldest call is not yet overdue. Under the topology lock. */
-static LIST_HEAD(suspects);
-static DECLARE_DELAYED_WORK(review_work, review_suspects);
+/* Their oldest calls are not yet overdue. Only providers declared with a timeout get here. */
+static LIST_HEAD(reported);
+static DECLARE_DELAYED_WORK(check_work, check_reported_work);
 
-/* Returns in how many jiffies to look again, or 0 if the case is closed. */
-static unsigned long review(struct provlink_provider *provider)
+static bool has_timeout(const struct provlink_provider *provider)
+{
+	const struct provlink_declaration *declaration = provider->service->declaration;
+
+	return declaration && declaration->not_responding_ns;
+}
+
+static bool may_have_host_killed(const struct provlink_provider *provider,
+				 const struct provlink_caller *caller)
+{
+	if (!provlink_caller_owns(caller, provider->service->acl.owner) ||
+	    provlink_process_is_local_init(provider->host))
+		return false;
+	return caller->root || provlink_process_may_be_signalled(provider->host);
+}
+
+/* Returns in how many jiffies to look again, or 0 if there is no need to. */
+static unsigned long check_reported(struct provlink_provider *provider)
 {
 	const struct provlink_declaration *declaration = provider->service->declaration;
 	const struct provlink_handle *host = provider->handle;
 	unsigned long started, due, now = jiffies;
 
-	if (!declaration || !declaration->not_responding_ns ||
+	if (!has_timeout(provider) || provlink_provider_is_dying(provider) ||
 	    !provlink_calls_oldest(provider, &started) || time_after(started, provider->reported))
 		return 0;
 	due = started + provlink_ticks(declaration->not_responding_ns);
@@ -27,31 +45,31 @@ static unsigned long review(struct provlink_provider *provider)
 	/* The host may have run a setuid program since a user reported it. */
 	if (provider->reported_by_root ||
 	    !provlink_process_escalated(provider->host, host->exec_id, host->cred))
-		provlink_process_kill(provider->host, PROVLINK_CAUSE_UNRESPONSIVE);
+		provlink_process_kill(provider->host, PROVLINK_CAUSE_UNRESPONSIVE, true);
 	return 0;
 }
 
-static void review_all(void)
+static void check_all_reported(void)
 {
 	struct provlink_provider *provider, *next;
 	unsigned long delay, soonest = ULONG_MAX;
 
 	provlink_assert_locked();
-	list_for_each_entry_safe(provider, next, &suspects, suspect_link) {
-		delay = review(provider);
+	list_for_each_entry_safe(provider, next, &reported, reported_link) {
+		delay = check_reported(provider);
 		if (delay)
 			soonest = min(soonest, delay);
 		else
-			list_del_init(&provider->suspect_link);
+			list_del_init(&provider->reported_link);
 	}
-	if (!list_empty(&suspects))
-		mod_delayed_work(system_unbound_wq, &review_work, soonest);
+	if (!list_empty(&reported))
+		mod_delayed_work(provlink_workqueue, &check_work, soonest);
 }
 
-static void review_suspects(struct work_struct *work)
+static void check_reported_work(struct work_struct *work)
 {
 	provlink_lock();
-	review_all();
+	check_all_reported();
 	provlink_unlock();
 }
 
@@ -70,13 +88,12 @@ static int report(struct provlink_connection *connection)
 	provlink_record_client(PROVLINK_RECORD_NOT_RESPONDING, provider, connection->handle,
 			       age, 0);
 
-	if (caller.root || (provlink_caller_owns(&caller, provider->service->acl.owner) &&
-			    provlink_process_is_killable(provider->host))) {
-		if (list_empty(&provider->suspect_link) || caller.root)
+	if (has_timeout(provider) && may_have_host_killed(provider, &caller)) {
+		if (list_empty(&provider->reported_link) || caller.root)
 			provider->reported_by_root = caller.root;
 		provider->reported = jiffies;
-		list_move_tail(&provider->suspect_link, &suspects);
-		review_all();
+		list_move_tail(&provider->reported_link, &reported);
+		check_all_reported();
 	}
 	return 0;
 }
@@ -89,16 +106,15 @@ int provlink_ioctl_report(const struct provlink_ioctl *ioctl)
 
 	if (cmd->reserved)
 		return -EINVAL;
-	err = provlink_lock_handle(ioctl->handle);
-	if (err)
-		return err;
-	connection = provlink_connection_find(ioctl->handle, cmd->connection);
-	err = connection ? report(connection) : -ESTALE;
+	connection = provlink_lock_connection(ioctl->handle, cmd->connection);
+	if (IS_ERR(connection))
+		return PTR_ERR(connection);
+	err = report(connection);
 	provlink_unlock();
 	return err;
 }
 
 void provlink_reports_exit(void)
 {
-	cancel_delayed_work_sync(&review_work);
+	cancel_delayed_work_sync(&check_work);
 }

@@ -4,9 +4,10 @@
 #include <linux/sizes.h>
 #include <linux/slab.h>
 
+#include "history/log.h"
 #include "ioctl/encode.h"
 #include "ioctl/ioctl.h"
-#include "object/record.h"
+#include "lifecycle/reaper.h"
 
 #define BATCH_MAX ((u32)SZ_32K)
 
@@ -23,19 +24,21 @@ static void write_record(struct provlink_writer *writer, const struct provlink_r
 		.duration_ns = record->duration_ns,
 		.provider = subject->id,
 		.flags = subject->flags,
-		.uid = provlink_export_uid(subject->service->acl.owner),
-		.failure = record->failure,
+		.uid = provlink_export_uid(subject->owner),
+		.failure.reason = record->failure_reason,
+		.failure.code = record->failure_code,
 	};
 	struct provlink_string strings[] = {
-		{ provlink_authority(subject->authorities, 0), &entry.authority_at },
+		{ subject->name, &entry.authority_at },
 		{ .at = &entry.origin_at },
 	};
 
-	provlink_export_task(&entry.client, &record->client);
-	provlink_export_task(&entry.host, &subject->host);
-	if (origin->service == subject->service || provlink_subject_visible(origin, reader)) {
-		strings[1].span = provlink_authority(origin->authorities, 0);
-		provlink_export_task(&entry.origin, &origin->host);
+	provlink_span_to_string(entry.failure.detail, record->failure_detail);
+	provlink_export_saved_task(&entry.client, &record->client);
+	provlink_export_saved_task(&entry.host, &subject->host);
+	if (origin->id && (origin->id == subject->id || provlink_subject_visible(origin, reader))) {
+		strings[1].span = origin->name;
+		provlink_export_saved_task(&entry.origin, &origin->host);
 	}
 	provlink_write_entry(writer, &entry.head, sizeof(entry), strings, ARRAY_SIZE(strings));
 }
@@ -43,12 +46,18 @@ static void write_record(struct provlink_writer *writer, const struct provlink_r
 static void write_records(struct provlink_writer *writer, struct provlink_ioc_records *cmd)
 {
 	struct provlink_caller reader = provlink_current_caller();
-	const struct provlink_record *record = provlink_record_after(cmd->after);
+	u64 newest = provlink_log_newest();
+	const struct provlink_record *record;
 
-	cmd->lost = provlink_records_last_lost(&reader) > cmd->after;
-	for (; record; record = provlink_tree_next(record)) {
+	for (cmd->lost = 0;; provlink_relock()) {
 		size_t used = writer->used;
 
+		cmd->lost |= provlink_log_last_lost(&reader) > cmd->after;
+		record = provlink_log_after(cmd->after);
+		if (!record || record->node.id > newest) {
+			cmd->after = newest;
+			return;
+		}
 		if (provlink_record_visible(record, &reader))
 			write_record(writer, record, &reader);
 		if (writer->used > writer->room) {
@@ -56,9 +65,8 @@ static void write_records(struct provlink_writer *writer, struct provlink_ioc_re
 			cmd->after = record->node.id - 1;
 			return;
 		}
-		cond_resched();
+		cmd->after = record->node.id;
 	}
-	cmd->after = provlink_records_newest();
 }
 
 int provlink_ioctl_records(const struct provlink_ioctl *ioctl)
@@ -75,6 +83,7 @@ int provlink_ioctl_records(const struct provlink_ioctl *ioctl)
 	if (!writer.data)
 		return -ENOMEM;
 
+	provlink_catch_up();
 	provlink_lock();
 	write_records(&writer, cmd);
 	provlink_unlock();

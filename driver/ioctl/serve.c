@@ -45,7 +45,8 @@ static int send_reply(struct provlink_handle *host, struct provlink_ioc_serve *c
 static bool must_wait(const struct provlink_handle *host)
 {
 	return list_empty(&host->port.queue) && list_empty(&host->events[PROVLINK_QUEUE_HOST]) &&
-	       provlink_handle_blocks(host) && !READ_ONCE(host->ended) && !signal_pending(current);
+	       provlink_handle_blocks(host) && !READ_ONCE(host->in_teardown) &&
+	       !signal_pending(current);
 }
 
 /* Joins the queue at its head, so that one thread of a pool takes call after call. */
@@ -181,7 +182,7 @@ int provlink_ioctl_serve(const struct provlink_ioctl *ioctl)
 	for (;;) {
 		receive(host, cmd);
 		if (!cmd->call)
-			return READ_ONCE(host->ended) ? -EBADF : provlink_respond(ioctl, cmd);
+			return READ_ONCE(host->in_teardown) ? -EBADF : provlink_respond(ioctl, cmd);
 		err = provlink_respond(ioctl, cmd);
 		if (unlikely(err)) {
 			fail_delivery(host, cmd, err);
@@ -224,7 +225,7 @@ static int watch_caller(const struct provlink_call *call)
 		connection = provlink_connection_find(call->client, call->connection);
 		if (!connection) {
 			err = -ECANCELED;
-		} else if (!connection->watch) {
+		} else if (!connection->watched) {
 			err = provlink_watch_begin(watch, connection);
 			if (!err)
 				watch = NULL;
@@ -237,9 +238,8 @@ static int watch_caller(const struct provlink_call *call)
 
 static int inquire_wanted(const struct provlink_call *call)
 {
-	if (provlink_process_marked(call->client->process))
-		provlink_settle();
-	return provlink_call_answered(call) ? -ECANCELED : 0;
+	return provlink_call_answered(call) || provlink_handle_has_ended(call->client) ?
+	       -ECANCELED : 0;
 }
 
 /* Handles PROVLINK_IOC_INQUIRE. */

@@ -1,5 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The state at one instant, as much of it as the reader may see. */
+/*
+ * A snapshot is as much of the state as the reader may see. It is written a few
+ * objects at a time, in the order of ids that never change. So whatever exists
+ * throughout appears exactly once. If anything changed between its pieces, it is
+ * taken again, a few times at most.
+ */
 
 #include <linux/sizes.h>
 #include <linux/slab.h>
@@ -7,27 +12,42 @@
 #include "ioctl/encode.h"
 #include "ioctl/ioctl.h"
 #include "lifecycle/cascade.h"
-#include "lifecycle/launch.h"
+#include "lifecycle/death.h"
+#include "lifecycle/reaper.h"
+#include "object/lookup.h"
+
+#define OBJECTS_IN_A_STEP	16
+#define ATTEMPTS_MAX		3
 
 struct snapshot {
 	struct provlink_writer writer;
 	struct provlink_caller reader;
 	ktime_t now;
+	unsigned int visited;
 };
 
-static bool is_readers(const struct snapshot *s, const struct provlink_connection *connection)
+/* Call this after each object. It may drop the lock. */
+static void count_visit(struct snapshot *s)
+{
+	if (++s->visited % OBJECTS_IN_A_STEP)
+		return;
+	provlink_relock();
+	s->now = ktime_get();
+}
+
+static bool belongs_to_reader(const struct snapshot *s, const struct provlink_handle *handle)
 {
 	struct provlink_task_info client;
 
-	if (provlink_caller_owns(&s->reader, connection->handle->user->uid))
+	if (provlink_caller_owns(&s->reader, handle->user->uid))
 		return true;
-	provlink_process_info(connection->handle->process, &client);
+	provlink_process_info(handle->process, &client);
 	return provlink_caller_owns(&s->reader, client.uid);
 }
 
-static void write_connection(struct snapshot *s, const struct provlink_connection *connection)
+static void write_connection(struct snapshot *s, const struct provlink_connection *connection,
+			     enum provlink_state state)
 {
-	enum provlink_state state = connection->provider->state;
 	struct provlink_handle *handle = connection->handle;
 	struct provlink_connection_entry entry = {
 		.head.type = PROVLINK_ENTRY_CONNECTION,
@@ -38,7 +58,7 @@ static void write_connection(struct snapshot *s, const struct provlink_connectio
 	spin_lock(&handle->lock);
 	memcpy(entry.total, connection->counts.total, sizeof(entry.total));
 	memcpy(entry.count, connection->counts.held, sizeof(entry.count));
-	if (!list_empty(&connection->linger_link))
+	if (!RB_EMPTY_NODE(&connection->linger_node))
 		entry.flags |= PROVLINK_CONNECTION_LINGERING;
 	spin_unlock(&handle->lock);
 
@@ -56,26 +76,32 @@ static void write_connection(struct snapshot *s, const struct provlink_connectio
 	provlink_write_entry(&s->writer, &entry.head, sizeof(entry), NULL, 0);
 }
 
-static bool may_see(const struct snapshot *s, const struct provlink_provider *provider)
+/* Returns true if it wrote any. The caller holds a reference to @provider. */
+static bool write_connections(struct snapshot *s, const struct provlink_provider *provider)
 {
+	bool own = provlink_caller_owns(&s->reader, provider->service->acl.owner);
+	enum provlink_state state = provider->state;
 	const struct provlink_connection *connection;
+	size_t used = s->writer.used;
+	u64 next = 0;
 
-	if (provlink_acl_rights(&provider->service->acl, &s->reader).somewhere)
-		return true;
-	list_for_each_entry(connection, &provider->connections, link)
-		if (is_readers(s, connection))
-			return true;
-	return false;
+	while ((connection = provlink_connection_from(provider, next))) {
+		next = connection->handle->node.id + 1;
+		if (!provlink_handle_has_ended(connection->handle) &&
+		    (own || belongs_to_reader(s, connection->handle)))
+			write_connection(s, connection, state);
+		count_visit(s);
+	}
+	return s->writer.used != used;
 }
 
-static void write_provider(struct snapshot *s, const struct provlink_provider *provider)
+static void write_provider_entry(struct snapshot *s, const struct provlink_provider *provider)
 {
 	const struct provlink_service *service = provider->service;
-	bool own = provlink_caller_owns(&s->reader, service->acl.owner);
 	struct provlink_provider_entry entry = {
 		.head.type = PROVLINK_ENTRY_PROVIDER,
 		.id = provider->node.id,
-		.launcher = provider->launcher ? provider->launcher->node.id : 0,
+		.launcher = provider->managed_host ? provider->managed_host->node.id : 0,
 		.age_ns = s->now - provider->born,
 		.state = provider->state,
 		.flags = provlink_provider_flags(provider),
@@ -86,25 +112,43 @@ static void write_provider(struct snapshot *s, const struct provlink_provider *p
 	};
 	struct provlink_string names = { provlink_authorities_text(provider->authorities),
 					 &entry.authorities_at };
-	const struct provlink_connection *connection;
 	struct provlink_task_info host;
 
-	if (provider->handle && list_empty(&provider->connections))
+	if (provider->handle && provlink_provider_is_unused(provider))
 		entry.idle_ns = s->now - provider->last_used;
 	provlink_provider_host_info(provider, &host);
 	provlink_export_task(&entry.host, &host);
 	provlink_write_entry(&s->writer, &entry.head, sizeof(entry), &names, 1);
-
-	list_for_each_entry(connection, &provider->connections, link) {
-		if (own || is_readers(s, connection))
-			write_connection(s, connection);
-		cond_resched();
-	}
 }
 
-/* A declaration that has no instance for @owner. @service may be NULL. */
-static void write_dormant(struct snapshot *s, struct provlink_declaration *declaration,
-			  struct provlink_service *service, kuid_t owner)
+/* Returns true if the provider is in the snapshot. This may drop the lock. */
+static bool write_provider(struct snapshot *s, struct provlink_provider *provider, bool for_manager)
+{
+	size_t used = s->writer.used;
+	bool shown;
+
+	provlink_provider_get(provider);
+	if (provlink_settle(provider))
+		s->now = ktime_get();
+	shown = for_manager ? provlink_provider_needs_host(provider) :
+			      provlink_provider_is_listed(provider);
+	if (shown) {
+		bool usable = provlink_acl_rights(&provider->service->acl, &s->reader).somewhere;
+
+		/* Only its connections tell whether the reader has one, so it may be taken back. */
+		write_provider_entry(s, provider);
+		shown = write_connections(s, provider) || usable;
+	}
+	if (!shown)
+		s->writer.used = used;
+	provlink_provider_put(provider);
+	count_visit(s);
+	return shown;
+}
+
+/* Writes a declaration that has no instance for @owner. @service may be NULL. */
+static void write_not_running(struct snapshot *s, struct provlink_declaration *declaration,
+			      struct provlink_service *service, kuid_t owner)
 {
 	struct provlink_target target = { .owner = owner, .declaration = declaration,
 					  .service = service };
@@ -128,71 +172,103 @@ static void write_dormant(struct snapshot *s, struct provlink_declaration *decla
 	provlink_write_entry(&s->writer, &entry.head, sizeof(entry), &names, 1);
 }
 
-/* In user scope: each user's failure, then the declaration as such if the reader has no entry. */
-static void write_declaration(struct snapshot *s, struct provlink_declaration *declaration)
+/* Writes each user's failure, and then the declaration as such if the reader has no entry. */
+static void write_user_scope(struct snapshot *s, struct provlink_declaration *declaration)
 {
 	struct provlink_service *service;
+	u64 next = 0;
 
-	if (!provlink_declared_per_user(declaration)) {
-		write_dormant(s, declaration, provlink_service_find(declaration, declaration->uid),
-			      declaration->uid);
-		return;
-	}
-	provlink_tree_for_each(service, &declaration->services)
+	provlink_declaration_get(declaration);
+	while ((service = provlink_service_from(declaration, next))) {
+		next = service->by_uid.id + 1;
 		if (service->failure.reason)
-			write_dormant(s, declaration, service, service->acl.owner);
+			write_not_running(s, declaration, service, service->acl.owner);
+		count_visit(s);
+	}
 	service = provlink_service_find(declaration, s->reader.cred->euid);
 	if (!service || !(service->instance || service->launch || service->failure.reason))
-		write_dormant(s, declaration, NULL, INVALID_UID);
+		write_not_running(s, declaration, NULL, INVALID_UID);
+	provlink_declaration_put(declaration);
 }
 
 static void write_everything(struct snapshot *s)
 {
 	struct provlink_declaration *declaration;
 	struct provlink_provider *provider;
+	u64 next = 0;
 
-	list_for_each_entry(provider, &provlink_providers, link) {
-		if (may_see(s, provider))
-			write_provider(s, provider);
-		cond_resched();
+	while ((provider = provlink_provider_from(next))) {
+		next = provider->listed.id + 1;
+		write_provider(s, provider, false);
 	}
-	list_for_each_entry(declaration, &provlink_declarations, link)
-		write_declaration(s, declaration);
+	next = 0;
+	while ((declaration = provlink_tree_from(&provlink_declarations, next,
+						 struct provlink_declaration))) {
+		next = declaration->node.id + 1;
+		if (provlink_declared_per_user(declaration))
+			write_user_scope(s, declaration);
+		else
+			write_not_running(s, declaration,
+					  provlink_service_find(declaration, declaration->uid),
+					  declaration->uid);
+		count_visit(s);
+	}
 }
 
-static void write_launcher(struct snapshot *s, const struct provlink_launcher *launcher)
+static void write_host(struct snapshot *s, const struct provlink_managed_host *host)
 {
 	struct provlink_host_entry entry = {
 		.head.type = PROVLINK_ENTRY_HOST,
-		.cookie = launcher->cookie,
-		.flags = launcher->flags,
-		.uid = provlink_export_uid(launcher->uid),
-		.providers = provlink_launcher_load(launcher),
+		.cookie = host->cookie,
+		.flags = host->flags,
+		.uid = provlink_export_uid(host->uid),
 	};
-	struct provlink_string label = { launcher->declaration->label, &entry.label_at };
-	const struct provlink_provider *provider;
+	struct provlink_string label = { host->declaration->label, &entry.label_at };
+	size_t count_at = s->writer.used + offsetof(struct provlink_host_entry, providers);
+	struct provlink_provider *provider;
+	u64 id = host->node.id, next = 0;
 
-	provlink_export_process(&entry.host, launcher->process);
+	provlink_export_process(&entry.host, host->process);
 	provlink_write_entry(&s->writer, &entry.head, sizeof(entry), &label, 1);
-	list_for_each_entry(provider, &launcher->providers, launcher_link)
-		if (!provlink_state_ended(provider->state) || READ_ONCE(provider->nr_calls))
-			write_provider(s, provider);
+	while (host && (provider = provlink_managed_provider_from(host, next))) {
+		next = provider->listed.id + 1;
+		entry.providers += write_provider(s, provider, true);
+		host = provlink_managed_host_find(id);
+	}
+	if (s->writer.used <= s->writer.room)
+		memcpy(s->writer.data + count_at, &entry.providers, sizeof(entry.providers));
 }
 
-static void take(struct snapshot *s, bool hosts)
+static void write_hosts(struct snapshot *s)
 {
-	struct provlink_launcher *launcher;
+	struct provlink_managed_host *host;
+	u64 next = 0;
 
-	provlink_lock();
-	s->writer.used = 0;
-	s->now = ktime_get();
-	if (hosts) {
-		provlink_launchers_prune();
-		provlink_tree_for_each(launcher, &provlink_launchers)
-			write_launcher(s, launcher);
-	} else {
-		write_everything(s);
+	while ((host = provlink_tree_from(&provlink_managed_hosts, next, typeof(*host)))) {
+		next = host->node.id + 1;
+		if (!provlink_managed_host_free_if_gone(host))
+			write_host(s, host);
+		count_visit(s);
 	}
+}
+
+static void take_snapshot(struct snapshot *s, bool hosts)
+{
+	unsigned int attempts = 0;
+	unsigned long changes;
+
+	provlink_catch_up();
+	provlink_lock();
+	do {
+		changes = provlink_topology_changes;
+		s->writer.used = 0;
+		s->now = ktime_get();
+		if (hosts)
+			write_hosts(s);
+		else
+			write_everything(s);
+	} while (changes != provlink_topology_changes && s->writer.used <= s->writer.room &&
+		 ++attempts < ATTEMPTS_MAX);
 	provlink_unlock();
 }
 
@@ -209,14 +285,14 @@ int provlink_ioctl_snapshot(const struct provlink_ioctl *ioctl)
 	if (cmd->flags && !s.reader.root)
 		return -EACCES;
 
-	/* Allocate by what there is to tell, not by the room that the caller claims. */
+	/* The memory follows what there is to tell, not the room that the caller claims. */
 	do {
 		kvfree(writer->data);
 		writer->room = min(room, writer->used + writer->used / 8);
 		writer->data = kvmalloc(writer->room, GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
 		if (!writer->data)
 			return -ENOMEM;
-		take(&s, cmd->flags);
+		take_snapshot(&s, cmd->flags);
 	} while (writer->used > writer->room && writer->used <= room);
 
 	result = writer->used > INT_MAX ? -EMSGSIZE : writer->used;

@@ -13,11 +13,10 @@ int provlink_ioctl_use(const struct provlink_ioctl *ioctl)
 
 	if (cmd->delta != 1 && cmd->delta != -1)
 		return -EINVAL;
-	err = provlink_lock_handle(ioctl->handle);
-	if (err)
-		return err;
-	provider = provlink_provider_hosted(ioctl->handle, cmd->provider);
-	err = provider ? provlink_calls_count_use(provider, cmd->delta) : -ESTALE;
+	provider = provlink_lock_hosted(ioctl->handle, cmd->provider);
+	if (IS_ERR(provider))
+		return PTR_ERR(provider);
+	err = provlink_calls_count_use(provider, cmd->delta);
 	if (!err)
 		provider->last_used = ktime_get();
 	provlink_unlock();

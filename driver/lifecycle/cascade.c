@@ -1,18 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
-
-#include <linux/printk.h>
-#include <linux/ratelimit.h>
-
 #include "lifecycle/cascade.h"
-#include "lifecycle/trace.h"
-#include "object/managed_host.h"
-#include "object/record.h"
+#include "lifecycle/tell.h"
+#include "object/kill.h"
+#include "object/mark.h"
 
 enum provlink_spared provlink_cascade_spares(const struct provlink_handle *client)
 {
 	const struct provlink_process *process = client->process;
-	const struct provlink_launcher *launcher = process->launcher;
+	const struct provlink_managed_host *host = process->managed_host;
 
 	provlink_assert_locked();
 	if (provlink_process_is_init(process))
@@ -21,8 +16,8 @@ enum provlink_spared provlink_cascade_spares(const struct provlink_handle *clien
 		return PROVLINK_SPARED_MANAGER;
 	if (process->persistent || process->persistent_providers)
 		return PROVLINK_SPARED_PERSISTENT;
-	if (launcher && !(launcher->flags & PROVLINK_HOST_STARTED) &&
-	    launcher->declaration->flags & PROVLINK_PROVIDER_PERSISTENT)
+	if (host && !(host->flags & PROVLINK_HOST_STARTED) &&
+	    host->declaration->flags & PROVLINK_PROVIDER_PERSISTENT)
 		return PROVLINK_SPARED_PERSISTENT;
 	if (client->flags & PROVLINK_HANDLE_UNTIL_EXIT &&
 	    provlink_process_escalated(process, client->exec_id, client->cred))
@@ -30,69 +25,120 @@ enum provlink_spared provlink_cascade_spares(const struct provlink_handle *clien
 	return PROVLINK_SPARED_NOT;
 }
 
-/* An exec under way has ended the handle, though its hook may not have said so yet. */
-static bool holds_on(const struct provlink_handle *client)
+/* A close after the death saves nobody. An exec does, because it brings another program. */
+static bool was_open_at(const struct provlink_handle *client, u64 instant)
 {
-	return !client->ended && (client->flags & PROVLINK_HANDLE_UNTIL_EXIT ||
-				  !provlink_process_ran_exec(client->process, client->exec_id));
+	u64 closed_at = atomic64_read(&client->closed_at);
+
+	if (closed_at && closed_at < instant)
+		return false;
+	return client->flags & PROVLINK_HANDLE_UNTIL_EXIT ||
+	       !provlink_process_ran_exec(client->process, client->exec_id);
 }
 
-/*
- * Kill the stable clients of a provider whose state is now dead. Each victim is
- * marked dead in turn, so the marks are the cascade's work list: it needs neither
- * memory nor recursion, and a cycle ends at a process that is marked already.
- */
-void provlink_cascade_strike(struct provlink_provider *provider)
+static bool has_holders(const struct provlink_process *process)
 {
-	struct provlink_connection *connection;
-
-	provlink_assert_locked();
-	list_for_each_entry(connection, &provider->connections, link) {
-		struct provlink_handle *client = connection->handle;
-		struct provlink_process *process = client->process;
-
-		if (process == provider->host || !provlink_connection_is_stable(connection) ||
-		    READ_ONCE(process->dead) || !holds_on(client))
-			continue;
-		connection->spared = provlink_cascade_spares(client);
-		if (connection->spared || !provlink_process_kill(process, PROVLINK_CAUSE_CASCADE))
-			continue;
-		connection->fatal = true;
-		process->origin = provlink_provider_get(provider->origin ?: provider);
-	}
+	return !list_empty(&process->held_providers) || !list_empty(&process->unchecked_providers);
 }
 
-static void log_kill(const struct provlink_provider *provider, struct provlink_handle *client)
+static void kill_if_stable(struct provlink_connection *connection)
 {
-	const struct provlink_task_info *victim = &client->process->exit_info;
-	const struct provlink_task_info *host = &provider->exit_info;
-	struct provlink_span name = provlink_provider_name(provider);
+	struct provlink_provider *provider = connection->provider;
+	struct provlink_process *victim = connection->handle->process;
+	/* Otherwise the reaper has nothing to do for it, and its record starts its teardown. */
+	bool queue = has_holders(victim) || !provider->handle;
 
-	if (!__ratelimit(&client->user->kill_messages))
+	if (victim == provider->host || provlink_process_is_dead(victim) ||
+	    !provlink_connection_is_stable(connection) ||
+	    !was_open_at(connection->handle, provider->died_at))
 		return;
-	pr_info("killed %*pE (pid %d): depends on provider %.*s in dying proc %*pE (pid %d, adj %d)\n",
-		(int)strlen(victim->comm), victim->comm, pid_nr(victim->pid),
-		name.length, name.text,
-		(int)strlen(host->comm), host->comm, pid_nr(host->pid), host->oom_score_adj);
+	connection->spared = provlink_cascade_spares(connection->handle);
+	if (connection->spared)
+		connection->to_report |= PROVLINK_REPORT_SPARED;
+	if (connection->spared || !provlink_process_kill(victim, PROVLINK_CAUSE_CASCADE, queue))
+		return;
+
+	connection->to_report = 0;
+	victim->fatal_connection = connection;
+	victim->origin = provlink_provider_get(provlink_provider_origin(provider));
+	list_add_tail(&victim->kill_link, &victim->origin->unrecorded_kills);
+	if (provider->handle)
+		provider->host->steps_without_kill = 0;
 }
 
-/* After the signals, and once the provider has its exit_info. */
-void provlink_cascade_explain(struct provlink_provider *provider)
+bool provlink_cascade_next_holder(struct provlink_provider *provider)
 {
-	struct provlink_connection *connection;
-	ktime_t now = ktime_get();
+	struct provlink_connection *connection = provider->next_holder;
 
 	provlink_assert_locked();
-	list_for_each_entry(connection, &provider->connections, link) {
-		if (connection->spared)
-			provlink_record_client(PROVLINK_RECORD_SPARED, provider, connection->handle,
-					       now - connection->born, connection->spared);
-		if (!connection->fatal)
-			continue;
-		provlink_record_client(PROVLINK_RECORD_KILLED, provider, connection->handle,
-				       now - connection->born, 0);
-		trace_provlink_kill(provider, connection);
-		log_kill(provider, connection->handle);
-		cond_resched();
+	if (!connection)
+		return false;
+	provider->next_holder = provlink_holder_of(rb_next(&connection->holder_node));
+	kill_if_stable(connection);
+	return true;
+}
+
+void provlink_cascade_begin(struct provlink_provider *provider, u64 instant)
+{
+	const struct provlink_process *host = provider->host;
+
+	provlink_assert_locked();
+	if (provider->died_at)
+		return;
+	provider->died_at = instant;
+	provider->next_holder = provlink_holder_of(rb_first(&provider->holders));
+	if (host && host->origin && instant == atomic64_read(&host->died_at))
+		provider->origin = provlink_provider_get(host->origin);
+}
+
+static bool begin_pass(struct provlink_process *process)
+{
+	u64 now = provlink_marks_take(process);
+
+	if (!now)
+		return false;
+	process->pass_began_at = now;
+	process->steps_without_kill = 0;
+	list_splice_init(&process->held_providers, &process->unchecked_providers);
+	return true;
+}
+
+bool provlink_cascade_step(struct provlink_process *process, u64 until)
+{
+	struct provlink_provider *provider;
+	u64 ended_at;
+
+	provlink_assert_locked();
+	if (list_empty(&process->unchecked_providers))
+		return process->pass_began_at < until && begin_pass(process);
+
+	provider = list_first_entry(&process->unchecked_providers, typeof(*provider), held_link);
+	ended_at = provlink_handle_ended_at(provider->handle);
+	process->steps_without_kill++;
+	if (!ended_at) {
+		list_move_tail(&provider->held_link, &process->held_providers);
+		return true;
 	}
+	provlink_cascade_begin(provider, ended_at);
+	if (!provlink_cascade_next_holder(provider))
+		list_del_init(&provider->held_link);
+	return true;
+}
+
+static void kill_waiters_step(struct provlink_job *job)
+{
+	struct provlink_provider *provider = container_of(job, struct provlink_provider, job);
+
+	if (provlink_cascade_next_holder(provider))
+		return;
+	provlink_job_dequeue(job);
+	provlink_tell_connections(provider);
+	provlink_provider_put(provider);
+}
+
+void provlink_cascade_kill_waiters(struct provlink_provider *provider)
+{
+	provlink_cascade_begin(provider, provlink_new_id());
+	provider->job.step = kill_waiters_step;
+	provlink_job_queue(&provlink_provider_get(provider)->job, provider->service->user);
 }

@@ -1,22 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Launches that wait on themselves. */
+#include "lifecycle/cycle.h"
 
-#include "lifecycle/launch.h"
+/* A host decides how many of its threads wait. A cycle beyond this many ends by its timeouts. */
+#define WAITS_SEARCHED_MAX 1024
 
-/* Must the threads of its host go on before this launch can? */
+/* Tells whether the threads of its host must go on before this launch can. */
 static bool depends_on_host(const struct provlink_launch *launch)
 {
-	const struct provlink_launcher *launcher = launch->provider->launcher;
+	const struct provlink_managed_host *host = launch->provider->managed_host;
 
-	return launcher && (launch->installing || !(launcher->flags & PROVLINK_HOST_STARTED));
+	return host && (launch->installing || !(host->flags & PROVLINK_HOST_STARTED));
 }
 
-/* Breadth first. Returns the launch that closes a cycle by waiting on @start, or NULL. */
-static struct provlink_launch *search(struct provlink_launch *start)
+/* Searches breadth first, and returns the launch that closes a cycle through @start, or NULL. */
+static struct provlink_launch *find_cycle(struct provlink_launch *start)
 {
 	static u64 searches;
 	struct provlink_launch *launch, *awaited;
 	struct provlink_wait *wait;
+	unsigned int count = 0;
 	LIST_HEAD(found);
 
 	start->visited = ++searches;
@@ -25,7 +27,9 @@ static struct provlink_launch *search(struct provlink_launch *start)
 	list_for_each_entry(launch, &found, search_link) {
 		if (!depends_on_host(launch))
 			continue;
-		list_for_each_entry(wait, &launch->provider->launcher->waits, link) {
+		list_for_each_entry(wait, &launch->provider->managed_host->waits, link) {
+			if (++count > WAITS_SEARCHED_MAX)
+				return NULL;
 			awaited = provlink_launch_of(wait->provider);
 			if (awaited == start)
 				return launch;
@@ -48,7 +52,6 @@ static void append_name(struct provlink_failure *failure, const struct provlink_
 		  used ? " -> " : "", name.length, name.text);
 }
 
-/* If @launch is on a cycle, give up every launch on it. */
 void provlink_launch_break_cycle(struct provlink_launch *launch)
 {
 	struct provlink_failure failure = { .reason = PROVLINK_FAILURE_CYCLE };
@@ -56,7 +59,7 @@ void provlink_launch_break_cycle(struct provlink_launch *launch)
 	LIST_HEAD(cycle);
 
 	provlink_assert_locked();
-	for (member = search(launch); member; member = member->awaited_by)
+	for (member = find_cycle(launch); member; member = member->awaited_by)
 		list_add(&member->search_link, &cycle);
 	if (list_empty(&cycle))
 		return;

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <linux/slab.h>
 
+#include "history/record.h"
 #include "lifecycle/cascade.h"
 #include "lifecycle/launch.h"
+#include "lifecycle/tell.h"
 #include "lifecycle/trace.h"
-#include "object/record.h"
+#include "object/kill.h"
 
 #define RESTARTS_MAX 3
 
@@ -12,7 +14,6 @@ static struct rb_root launches;
 
 static void launch_timer_fired(struct work_struct *work);
 
-/* With all that beginning it can need, for a provider that runs as @uid. */
 struct provlink_launch *provlink_launch_alloc(kuid_t uid)
 {
 	struct provlink_launch *launch = kzalloc(sizeof(*launch), GFP_KERNEL_ACCOUNT);
@@ -22,7 +23,8 @@ struct provlink_launch *provlink_launch_alloc(kuid_t uid)
 	kref_init(&launch->kref);
 	provlink_event_init(&launch->offer, PROVLINK_FROM_OFFER);
 	provlink_event_init(&launch->install, PROVLINK_FROM_INSTALL);
-	INIT_DELAYED_WORK(&launch->timer.work, launch_timer_fired);
+	INIT_LIST_HEAD(&launch->host_link);
+	provlink_timer_init(&launch->timer, launch_timer_fired, provlink_workqueue);
 	launch->provider = provlink_provider_alloc();
 	launch->spare_service = provlink_service_alloc(uid);
 	if (launch->provider && launch->spare_service)
@@ -52,7 +54,7 @@ struct provlink_launch *provlink_launch_find(u64 id)
 	return provlink_tree_find(&launches, id, struct provlink_launch);
 }
 
-static void check_by(struct provlink_launch *launch, unsigned long due)
+static void check_deadlines_by(struct provlink_launch *launch, unsigned long due)
 {
 	provlink_timer_advance(&launch->timer, &launch->kref, due);
 }
@@ -61,7 +63,7 @@ static void offer(struct provlink_launch *launch)
 {
 	const struct provlink_provider *provider = launch->provider;
 
-	if (provlink_manager && !provider->launcher && !provider->service->instance)
+	if (provlink_manager && !provider->managed_host && !provider->service->instance)
 		provlink_event_queue(provlink_manager, &launch->offer);
 }
 
@@ -71,7 +73,6 @@ static void withdraw_offer(struct provlink_launch *launch)
 		provlink_event_cancel(provlink_manager, &launch->offer);
 }
 
-/* The manager's role has been taken, or with NULL given up. */
 void provlink_launches_set_manager(struct provlink_handle *manager)
 {
 	struct provlink_launch *launch;
@@ -83,7 +84,6 @@ void provlink_launches_set_manager(struct provlink_handle *manager)
 		offer(launch);
 }
 
-/* Takes the caller's reference over. The caller adds the first waiter. */
 void provlink_launch_begin(struct provlink_launch *launch, const struct provlink_target *target)
 {
 	struct provlink_service *service = target->service ?: launch->spare_service;
@@ -109,135 +109,132 @@ static void withdraw_install(struct provlink_launch *launch)
 	launch->installing = false;
 }
 
+static void unassign(struct provlink_launch *launch)
+{
+	withdraw_install(launch);
+	list_del_init(&launch->host_link);
+	provlink_provider_set_managed_host(launch->provider, NULL);
+}
+
 static void request_install(struct provlink_launch *launch)
 {
-	struct provlink_process *publisher = launch->provider->launcher->publisher;
+	struct provlink_process *publisher = launch->provider->managed_host->publisher;
 	struct provlink_handle *handle;
 
-	if (!publisher || (launch->installer && !launch->installer->ended))
+	if (!publisher || (launch->installer && !provlink_handle_has_ended(launch->installer)))
 		return;
 	withdraw_install(launch);
-	list_for_each_entry(handle, &publisher->handles, link) {
-		if (handle->flags & PROVLINK_HANDLE_INSTALLER) {
-			launch->installer = provlink_handle_get(handle);
-			provlink_event_queue(handle, &launch->install);
-			return;
-		}
-	}
+	handle = list_first_entry_or_null(&publisher->installers, typeof(*handle), installer_link);
+	if (!handle)
+		return;
+	launch->installer = provlink_handle_get(handle);
+	provlink_event_queue(handle, &launch->install);
 }
 
-/* The launcher has published something, or has a new handle that installs. */
-void provlink_launches_request_installs(struct provlink_launcher *launcher)
+void provlink_launches_request_installs(struct provlink_managed_host *host)
 {
-	struct provlink_provider *provider;
+	struct provlink_launch *launch;
 
 	provlink_assert_locked();
-	list_for_each_entry(provider, &launcher->providers, launcher_link)
-		if (provlink_launch_of(provider))
-			request_install(provlink_launch_of(provider));
+	list_for_each_entry(launch, &host->launches, host_link)
+		request_install(launch);
 }
 
-/* This may end the launch. */
-void provlink_launch_assign(struct provlink_launch *launch, struct provlink_launcher *launcher)
+void provlink_launch_assign(struct provlink_launch *launch, struct provlink_managed_host *host)
 {
 	struct provlink_provider *provider = launch->provider;
 
 	withdraw_offer(launch);
-	provlink_launcher_add(launcher, provider);
+	provlink_provider_set_managed_host(provider, host);
+	list_add_tail(&launch->host_link, &host->launches);
 	provider->attempts++;
 	launch->publish_by = jiffies +
 			     provlink_ticks(provider->service->declaration->publish_timeout_ns);
-	check_by(launch, launch->publish_by);
+	check_deadlines_by(launch, launch->publish_by);
 	provlink_record_provider(PROVLINK_RECORD_LAUNCHED, provider, NULL);
-	trace_provlink_launch(provider, launcher->process->pid);
+	trace_provlink_launch(provider, host->process->pid);
 	request_install(launch);
-	provlink_launch_break_cycle(launch);
 }
 
-/* For a waiting connection that has no thread to time it out. */
 void provlink_launch_limit_wait(struct provlink_connection *connection, u64 timeout_ns)
 {
 	struct provlink_launch *launch = provlink_launch_of(connection->provider);
 	unsigned long until = jiffies + provlink_ticks(timeout_ns);
 
-	if (!connection->wants_outcome || time_after(until, connection->wait_until))
+	if (!(connection->to_report & PROVLINK_REPORT_OUTCOME) ||
+	    time_after(until, connection->wait_until))
 		connection->wait_until = until;
-	connection->wants_outcome = true;
-	check_by(launch, connection->wait_until);
+	connection->to_report |= PROVLINK_REPORT_OUTCOME;
+	check_deadlines_by(launch, connection->wait_until);
 }
 
-/* The caller sees to its provider. This may free both. */
 void provlink_launch_end(struct provlink_launch *launch)
 {
 	withdraw_offer(launch);
-	withdraw_install(launch);
-	provlink_launcher_remove(launch->provider);
+	unassign(launch);
 	provlink_timer_cancel(&launch->timer, &launch->kref);
 	provlink_tree_remove(&launches, &launch->node);
 	launch->provider->service->launch = NULL;
 	provlink_launch_put(launch);
 }
 
-static void fail(struct provlink_launch *launch, int error, const struct provlink_failure *failure,
-		 bool kill_waiters)
+static void end_without_provider(struct provlink_launch *launch, int error,
+				 const struct provlink_failure *failure, bool kill_waiters)
 {
 	struct provlink_provider *provider = launch->provider;
 
 	provlink_provider_host_info(provider, &provider->exit_info);
-	if (provider->launcher)
-		provider->host = provlink_process_get(provider->launcher->process);
+	if (provider->managed_host)
+		provider->host = provlink_process_get(provider->managed_host->process);
 	if (!provider->exit_info.cause)
 		provider->exit_info.cause = PROVLINK_CAUSE_LAUNCH_FAILED;
 	provider->error = error;
 	provider->failure = *failure;
 	provlink_provider_set_state(provider, PROVLINK_STATE_DEAD);
 
-	if (kill_waiters)
-		provlink_cascade_strike(provider);
 	if (failure->reason) {
 		provider->service->failure = *failure;
 		provlink_record_provider(PROVLINK_RECORD_LAUNCH_FAILED, provider, failure);
 	}
 	if (kill_waiters)
-		provlink_cascade_explain(provider);
-	provlink_connections_tell_outcome(provider);
-	provlink_provider_tidy(provider);
+		provlink_cascade_kill_waiters(provider);
+	else
+		provlink_tell_connections(provider);
+	provlink_provider_unlist_if_unused(provider);
 	provlink_launch_end(launch);
 }
 
-/* End a launch that is no longer wanted. Nobody is killed, and nothing is locked out. */
-void provlink_launch_call_off(struct provlink_launch *launch, int error,
-			      enum provlink_failure_reason reason)
+void provlink_launch_cancel(struct provlink_launch *launch, int error,
+			    enum provlink_failure_reason reason)
 {
 	struct provlink_failure failure = { .reason = reason };
 
-	fail(launch, error, &failure, false);
+	end_without_provider(launch, error, &failure, false);
 }
 
 void provlink_launch_give_up(struct provlink_launch *launch, const struct provlink_failure *failure)
 {
 	struct provlink_service *service = launch->provider->service;
+	int error = failure->reason == PROVLINK_FAILURE_CYCLE ? -EDEADLK : -EHOSTDOWN;
 
 	provlink_service_lock_out(service);
-	fail(launch, failure->reason == PROVLINK_FAILURE_CYCLE ? -EDEADLK : -EHOSTDOWN, failure,
-	     service->flags & PROVLINK_PROVIDER_KILL_WAITERS);
+	end_without_provider(launch, error, failure,
+			     service->flags & PROVLINK_PROVIDER_KILL_WAITERS);
 }
 
-/* A host that has been started is left to publish, even if nobody waits any more. */
-void provlink_launch_waiter_left(struct provlink_launch *launch)
+void provlink_launch_cancel_if_unwanted(struct provlink_launch *launch)
 {
-	if (list_empty(&launch->provider->connections) && !launch->provider->launcher)
-		provlink_launch_call_off(launch, -EAGAIN, PROVLINK_FAILURE_NONE);
+	if (RB_EMPTY_ROOT(&launch->provider->connections) && !launch->provider->managed_host)
+		provlink_launch_cancel(launch, -EAGAIN, PROVLINK_FAILURE_NONE);
 }
 
-static bool crashed(const struct provlink_task_info *host)
+static bool is_crash(const struct provlink_task_info *host)
 {
 	return (host->cause == PROVLINK_CAUSE_EXITED && host->code) ||
 	       host->cause == PROVLINK_CAUSE_SIGNALED || host->cause == PROVLINK_CAUSE_OOM ||
 	       host->cause == PROVLINK_CAUSE_UNRESPONSIVE;
 }
 
-/* The instance has retired or died, and has its exit_info. */
 void provlink_launch_instance_ended(struct provlink_provider *instance)
 {
 	struct provlink_service *service = instance->service;
@@ -253,7 +250,7 @@ void provlink_launch_instance_ended(struct provlink_provider *instance)
 	if (died)
 		provlink_service_set_predecessor(service, instance->host);
 
-	if (died && crashed(host) && provlink_service_count_crash(service, ktime_get())) {
+	if (died && is_crash(host) && provlink_service_count_crash(service, ktime_get())) {
 		if (service->launch) {
 			provlink_launch_give_up(service->launch, &failure);
 			return;
@@ -262,13 +259,13 @@ void provlink_launch_instance_ended(struct provlink_provider *instance)
 		service->failure = failure;
 		provlink_record_provider(PROVLINK_RECORD_LAUNCH_FAILED, instance, &failure);
 	} else if (service->launch && died && host->cause == PROVLINK_CAUSE_STOPPED) {
-		provlink_launch_call_off(service->launch, -EHOSTDOWN, PROVLINK_FAILURE_STOPPED);
+		provlink_launch_cancel(service->launch, -EHOSTDOWN, PROVLINK_FAILURE_STOPPED);
 	} else if (service->launch) {
 		offer(service->launch);
 	}
 }
 
-static void lose_host(struct provlink_launch *launch, struct provlink_process *host)
+static void retry_or_give_up(struct provlink_launch *launch, struct provlink_process *host)
 {
 	struct provlink_provider *provider = launch->provider;
 	struct provlink_service *service = provider->service;
@@ -279,69 +276,81 @@ static void lose_host(struct provlink_launch *launch, struct provlink_process *h
 
 	provlink_service_set_predecessor(service, host);
 	if (host->exit_info.cause == PROVLINK_CAUSE_STOPPED) {
-		provlink_launch_call_off(launch, -EHOSTDOWN, PROVLINK_FAILURE_STOPPED);
+		provlink_launch_cancel(launch, -EHOSTDOWN, PROVLINK_FAILURE_STOPPED);
 	} else if (host->exit_info.cause == PROVLINK_CAUSE_LAUNCH_FAILED) {
 		failure = (struct provlink_failure) { .reason = PROVLINK_FAILURE_TIMEOUT };
 		provlink_launch_give_up(launch, &failure);
-	} else if (list_empty(&provider->connections)) {
-		/* Counted, so that impatient clients cannot restart a bad host for ever. */
+	} else if (RB_EMPTY_ROOT(&provider->connections)) {
+		/* It counts, so that impatient clients cannot restart a bad host for ever. */
 		if (provlink_service_count_crash(service, ktime_get()))
 			provlink_service_lock_out(service);
-		fail(launch, -EHOSTDOWN, &failure, false);
+		end_without_provider(launch, -EHOSTDOWN, &failure, false);
 	} else if (provider->attempts > RESTARTS_MAX) {
 		provlink_launch_give_up(launch, &failure);
 	} else {
-		withdraw_install(launch);
-		provlink_launcher_remove(provider);
+		unassign(launch);
 		offer(launch);
 	}
 }
 
-void provlink_launches_host_died(struct provlink_launcher *launcher)
+void provlink_launches_host_died(struct provlink_managed_host *host)
 {
-	struct provlink_provider *provider, *next;
+	struct provlink_launch *launch, *next;
 
 	provlink_assert_locked();
-	list_for_each_entry_safe(provider, next, &launcher->providers, launcher_link)
-		if (provlink_launch_of(provider))
-			lose_host(provlink_launch_of(provider), launcher->process);
+	list_for_each_entry_safe(launch, next, &host->launches, host_link)
+		retry_or_give_up(launch, host->process);
 }
 
-static void check_deadlines(struct provlink_launch *launch)
+static void check_publish_deadline(struct provlink_launch *launch)
 {
 	static const struct provlink_failure timeout = { .reason = PROVLINK_FAILURE_TIMEOUT };
-	struct provlink_provider *provider = launch->provider;
-	struct provlink_launcher *launcher = provider->launcher;
-	struct provlink_connection *connection, *next;
+	struct provlink_managed_host *host = launch->provider->managed_host;
 
-	if (launcher && !time_before(jiffies, launch->publish_by)) {
-		if (!(launcher->flags & PROVLINK_HOST_STARTED))
-			provlink_process_kill(launcher->process, PROVLINK_CAUSE_LAUNCH_FAILED);
-		provlink_launch_give_up(launch, &timeout);
+	/* A dead host's teardown sees to its launches. */
+	if (!host || provlink_process_is_dead(host->process))
+		return;
+	if (time_before(jiffies, launch->publish_by)) {
+		check_deadlines_by(launch, launch->publish_by);
 		return;
 	}
-	if (launcher)
-		check_by(launch, launch->publish_by);
+	if (!(host->flags & PROVLINK_HOST_STARTED))
+		provlink_process_kill(host->process, PROVLINK_CAUSE_LAUNCH_FAILED, true);
+	provlink_launch_give_up(launch, &timeout);
+}
 
-	list_for_each_entry_safe(connection, next, &provider->connections, link) {
-		if (!connection->wants_outcome)
-			continue;
-		if (time_before(jiffies, connection->wait_until))
-			check_by(launch, connection->wait_until);
-		else
-			provlink_connection_time_out(connection);
+static void check_wait_deadline(struct provlink_launch *launch,
+				struct provlink_connection *connection)
+{
+	if (!(connection->to_report & PROVLINK_REPORT_OUTCOME))
+		return;
+	if (time_before(jiffies, connection->wait_until)) {
+		check_deadlines_by(launch, connection->wait_until);
+		return;
 	}
-	provlink_launch_waiter_left(launch);
+	provlink_connection_time_out(connection);
+	provlink_launch_cancel_if_unwanted(launch);
 }
 
 static void launch_timer_fired(struct work_struct *work)
 {
 	struct provlink_launch *launch = container_of(work, typeof(*launch), timer.work.work);
+	struct provlink_provider *provider = launch->provider;
+	struct provlink_connection *connection;
+	u64 next = 0;
 
 	provlink_lock();
 	launch->timer.set = false;
-	if (launch->provider->service->launch == launch)
-		check_deadlines(launch);
+	if (provlink_launch_of(provider))
+		check_publish_deadline(launch);
+	while (provlink_launch_of(provider)) {
+		connection = provlink_connection_from(provider, next);
+		if (!connection)
+			break;
+		next = connection->handle->node.id + 1;
+		check_wait_deadline(launch, connection);
+		provlink_relock();
+	}
 	provlink_unlock();
 	provlink_launch_put(launch);
 }

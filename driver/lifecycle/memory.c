@@ -7,16 +7,17 @@
 #include <linux/slab.h>
 #include <linux/wait_bit.h>
 
-#include "object/memory.h"
-#include "object/process.h"
+#include "base/core.h"
+#include "lifecycle/memory.h"
+#include "object/mark.h"
 
-/* Its own queue, because a process can hold its mmap lock for as long as it likes. */
+/* It has its own queue, because a process can hold its mmap lock for as long as it likes. */
 static struct workqueue_struct *watch_queue;
 static atomic_t nr_notifiers;
 
 /*
  * This also runs for exec, and in whichever task drops the memory last. So it
- * judges the current task alone, and not by whose memory this was.
+ * looks at the current task alone, and not at whose memory this was.
  */
 static void memory_released(struct mmu_notifier *notifier, struct mm_struct *mm)
 {
@@ -24,7 +25,7 @@ static void memory_released(struct mmu_notifier *notifier, struct mm_struct *mm)
 		return;
 	rcu_read_lock();
 	if (READ_ONCE(watch_queue))
-		provlink_process_mark_exited(current);
+		provlink_mark_exited(current);
 	rcu_read_unlock();
 	cond_resched();
 }
@@ -52,12 +53,6 @@ static const struct mmu_notifier_ops notifier_ops = {
 	.free_notifier = free_notifier,
 };
 
-void provlink_memory_unwatch(struct provlink_process *process)
-{
-	if (process->memory_notifier)
-		mmu_notifier_put(process->memory_notifier);
-}
-
 static void watch_memory(struct work_struct *work)
 {
 	struct provlink_process *process = container_of(work, typeof(*process), memory_work);
@@ -66,7 +61,8 @@ static void watch_memory(struct work_struct *work)
 	struct mmu_notifier *notifier = process->memory_notifier;
 
 	if (mm && (!notifier || notifier->mm != mm)) {
-		provlink_memory_unwatch(process);
+		if (notifier)
+			mmu_notifier_put(notifier);
 		notifier = mmu_notifier_get(&notifier_ops, mm);
 		process->memory_notifier = IS_ERR(notifier) ? NULL : notifier;
 	}
@@ -77,15 +73,14 @@ static void watch_memory(struct work_struct *work)
 	provlink_process_put(process);
 }
 
-void provlink_memory_prepare(struct provlink_process *process)
-{
-	INIT_WORK(&process->memory_work, watch_memory);
-}
-
-/* Call this again after exec. */
 void provlink_memory_watch(struct provlink_process *process)
 {
-	if (watch_queue && !queue_work(watch_queue, &provlink_process_get(process)->memory_work))
+	provlink_assert_locked();
+	if (!watch_queue)
+		return;
+	if (!process->memory_work.func)
+		INIT_WORK(&process->memory_work, watch_memory);
+	if (!queue_work(watch_queue, &provlink_process_get(process)->memory_work))
 		provlink_process_put(process);
 }
 
@@ -95,7 +90,6 @@ bool provlink_memory_start(void)
 	return watch_queue;
 }
 
-/* Former hosts keep their notifiers until they are freed, but these mark nothing more. */
 void provlink_memory_stop(void)
 {
 	struct workqueue_struct *queue = watch_queue;
@@ -107,7 +101,7 @@ void provlink_memory_stop(void)
 	destroy_workqueue(queue);
 }
 
-/* Once every process is freed. Notifiers are freed from a softirq, a grace period later. */
+/* Notifiers are freed from a softirq, a grace period after their processes. */
 void provlink_memory_exit(void)
 {
 	wait_var_event(&nr_notifiers, !atomic_read(&nr_notifiers));

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_OBJECT_MEMORY_H
-#define PROVLINK_OBJECT_MEMORY_H
+#ifndef PROVLINK_LIFECYCLE_MEMORY_H
+#define PROVLINK_LIFECYCLE_MEMORY_H
 
 /**
  * DOC: Early notice of an exit
@@ -15,19 +15,22 @@
 struct provlink_process;
 
 #ifdef CONFIG_MMU_NOTIFIER
-void provlink_memory_prepare(struct provlink_process *process);
+/* Has a worker give the process's present memory a notifier. Needs the topology lock. */
 void provlink_memory_watch(struct provlink_process *process);
-void provlink_memory_unwatch(struct provlink_process *process);
+
+/* Starts the worker, and returns true if it could. */
 bool provlink_memory_start(void);
+
+/* Stops the worker. Notifiers last as long as their processes, but mark nothing more. */
 void provlink_memory_stop(void);
+
+/* Waits until every notifier is freed. Call it once every process is. */
 void provlink_memory_exit(void);
 #else
-static inline void provlink_memory_prepare(struct provlink_process *process) {}
 static inline void provlink_memory_watch(struct provlink_process *process) {}
-static inline void provlink_memory_unwatch(struct provlink_process *process) {}
 static inline bool provlink_memory_start(void) { return false; }
 static inline void provlink_memory_stop(void) {}
 static inline void provlink_memory_exit(void) {}
 #endif
 
-#endif /* PROVLINK_OBJECT_MEMORY_H */
+#endif /* PROVLINK_LIFECYCLE_MEMORY_H */

@@ -1,192 +1,194 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <linux/kthread.h>
-#include <linux/module.h>
-
+#include "history/monitor.h"
 #include "lifecycle/cascade.h"
 #include "lifecycle/death.h"
 #include "lifecycle/launch.h"
+#include "lifecycle/memory.h"
 #include "lifecycle/reference.h"
 #include "lifecycle/retire.h"
-#include "lifecycle/trace.h"
-#include "object/memory.h"
+#include "lifecycle/teardown.h"
+#include "lifecycle/tell.h"
+#include "object/mark.h"
 #include "object/observer.h"
-#include "object/record.h"
 #include "transport/call.h"
 
-/* What the first phase leaves to the second, in the order of the deaths. */
-static LIST_HEAD(dead_providers);
-static LIST_HEAD(ended_handles);
-static LIST_HEAD(dead_processes);
-
-static struct task_struct *reaper;
-
-/* The first phase. The rest follows when the topology lock is dropped. */
-void provlink_handle_end(struct provlink_handle *handle, enum provlink_cause cause)
+static void begin_teardown(struct provlink_handle *handle)
 {
-	struct provlink_provider *provider, *origin = handle->process->origin;
-
-	provlink_assert_locked();
 	spin_lock(&handle->lock);
-	WRITE_ONCE(handle->ended, true);
+	WRITE_ONCE(handle->in_teardown, true);
 	spin_unlock(&handle->lock);
-	handle->cause = cause;
-	list_move_tail(&handle->link, &ended_handles);
-
-	provlink_tree_for_each(provider, &handle->providers) {
-		if (!provlink_state_serves(provider->state))
-			continue;
-		provlink_provider_set_state(provider, PROVLINK_STATE_DEAD);
-		if (origin && cause == PROVLINK_CAUSE_CASCADE)
-			provider->origin = provlink_provider_get(origin);
-		list_add_tail(&provider->death_link, &dead_providers);
-		provlink_cascade_strike(provider);
-	}
-}
-
-static void strike(const struct provlink_marks *marks)
-{
-	struct provlink_process *process = marks->process;
-	struct provlink_handle *handle, *next;
-	bool still_hosts = false;
-
-	list_for_each_entry_safe(handle, next, &process->handles, link) {
-		if (marks->ran_exec && !(handle->flags & PROVLINK_HANDLE_UNTIL_EXIT))
-			provlink_handle_end(handle, PROVLINK_CAUSE_EXEC);
-		else if (marks->dead)
-			provlink_handle_end(handle, process->exit_info.cause);
-		else
-			still_hosts |= !RB_EMPTY_ROOT(&handle->providers);
-	}
-	if (still_hosts)
-		provlink_memory_watch(process);
-	if (marks->dead)
-		list_add_tail(&process->settle_link, &dead_processes);
-	else
-		provlink_process_settled(marks);
-}
-
-static void mourn(struct provlink_provider *provider)
-{
-	enum provlink_cause cause = provider->handle->cause;
-
-	provlink_provider_unpublish(provider);
-	if (cause == PROVLINK_CAUSE_CLOSED || cause == PROVLINK_CAUSE_EXEC) {
-		provider->exit_info.cause = cause;
-		provider->exit_info.code = 0;
-	}
-	provlink_record_provider(PROVLINK_RECORD_DIED, provider, NULL);
-	trace_provlink_death(provider, provider->host->pid);
-	provlink_cascade_explain(provider);
-	provlink_connections_tell_ending(provider);
-	provlink_launch_instance_ended(provider);
-}
-
-static void dismantle(struct provlink_handle *handle)
-{
-	struct provlink_provider *provider, *next_provider;
-	struct provlink_watch *watch, *next_watch;
-
 	if (handle == provlink_manager)
 		provlink_launches_set_manager(NULL);
-	provlink_events_discard(handle);
 	provlink_monitor_stop(handle);
-	provlink_calls_end(handle);
-	provlink_observers_end(handle);
-	list_for_each_entry_safe(provider, next_provider, &handle->drains, drain_link)
-		provlink_drain_call_off(provider);
-	provlink_references_drop_all(handle);
-	list_for_each_entry_safe(watch, next_watch, &handle->watches, link)
-		provlink_watch_end(watch, handle);
-	while ((provider = provlink_tree_first(&handle->providers, struct provlink_provider)))
-		provlink_provider_unhost(provider);
-
-	provlink_handle_wake_all(handle);
-	provlink_uncharge(handle->user, PROVLINK_HANDLES, 1);
-	provlink_handle_put(handle);
-	/* Unloading takes the topology lock and stops the threads, so this code outlives it. */
-	module_put(THIS_MODULE);
+	list_del_init(&handle->installer_link);
+	handle->stage = PROVLINK_TEARDOWN_PROVIDERS;
 }
 
-static void bury(struct provlink_process *process)
+static void settle_next_provider(struct provlink_handle *handle)
 {
-	if (process->launcher) {
-		provlink_launches_host_died(process->launcher);
-		provlink_launcher_died(process->launcher);
+	struct provlink_provider *provider;
+
+	provider = provlink_tree_from(&handle->providers, handle->next_provider, typeof(*provider));
+	if (!provider)
+		handle->stage = PROVLINK_TEARDOWN_CALLS;
+	else if (!provlink_settle_step(provider) &&
+		 !provlink_record_kills_step(provlink_provider_origin(provider)))
+		handle->next_provider = provider->node.id + 1;
+}
+
+/* This drops the lock, so another task may run it at the same time, and go further. */
+static void end_calls(struct provlink_handle *handle)
+{
+	provlink_handle_get(handle);
+	provlink_unlock();
+	provlink_handle_wake_all(handle);
+	provlink_calls_end(handle);
+	provlink_lock();
+	if (handle->stage == PROVLINK_TEARDOWN_CALLS)
+		handle->stage = PROVLINK_TEARDOWN_OBJECTS;
+	provlink_handle_put(handle);
+}
+
+static void drop_connection(struct provlink_connection *connection)
+{
+	struct provlink_process *process = connection->handle->process;
+
+	/* The record of a kill is made from its connection. */
+	if (process->fatal_connection) {
+		provlink_record_kills_step(process->origin);
+		return;
+	}
+	if (connection->is_holder) {
+		if (provlink_settle_step(connection->provider))
+			return;
+		provlink_tell_connection(connection);
+	}
+	provlink_references_drop_all(connection);
+}
+
+static void finish_teardown(struct provlink_handle *handle)
+{
+	spin_lock(&handle->lock);
+	provlink_timer_cancel(&handle->linger_timer, &handle->kref);
+	spin_unlock(&handle->lock);
+	handle->stage = PROVLINK_TEARDOWN_DONE;
+	provlink_handle_detach(handle);
+}
+
+static void free_next_object(struct provlink_handle *handle)
+{
+	struct provlink_provider *provider;
+
+	provider = provlink_tree_first(&handle->providers, struct provlink_provider);
+	if (provider) {
+		if (!provlink_tell_next(provider))
+			provlink_provider_unhost(provider);
+	} else if (!list_empty(&handle->drains)) {
+		provlink_drain_cancel(list_first_entry(&handle->drains, typeof(*provider),
+						       drain_link));
+	} else if (!RB_EMPTY_ROOT(&handle->connections)) {
+		drop_connection(provlink_tree_first(&handle->connections,
+						    struct provlink_connection));
+	} else if (!RB_EMPTY_ROOT(&handle->observers)) {
+		provlink_observer_end(provlink_tree_first(&handle->observers,
+							  struct provlink_observer));
+	} else if (!list_empty(&handle->watches)) {
+		provlink_watch_end(list_first_entry(&handle->watches, struct provlink_watch, link),
+				   handle);
+	} else {
+		finish_teardown(handle);
+	}
+}
+
+/* Takes one step for a handle that has ended, which may free it. Returns false when done. */
+static bool handle_step(struct provlink_handle *handle)
+{
+	switch (handle->stage) {
+	case PROVLINK_TEARDOWN_NOT_BEGUN:
+		begin_teardown(handle);
+		break;
+	case PROVLINK_TEARDOWN_PROVIDERS:
+		settle_next_provider(handle);
+		break;
+	case PROVLINK_TEARDOWN_CALLS:
+		end_calls(handle);
+		break;
+	case PROVLINK_TEARDOWN_OBJECTS:
+		free_next_object(handle);
+		break;
+	case PROVLINK_TEARDOWN_DONE:
+		return false;
+	}
+	return true;
+}
+
+static void forget_dead_process(struct provlink_process *process)
+{
+	provlink_process_detect_oom(process);
+	if (process->managed_host) {
+		provlink_launches_host_died(process->managed_host);
+		provlink_manager_notify();
 	}
 	provlink_provider_put(process->origin);
 	process->origin = NULL;
-	provlink_process_forget(process);
+	provlink_job_dequeue(&process->teardown);
+	provlink_process_untrack(process);
 }
 
-/* The second phase. It can kill again, by giving up a launch; those marks wait their turn. */
-static void tell_and_free(void)
+void provlink_teardown_step(struct provlink_job *job)
 {
-	struct provlink_provider *provider, *next_provider;
-	struct provlink_process *process, *next_process;
-	struct provlink_handle *handle, *next_handle;
+	struct provlink_process *process = container_of(job, struct provlink_process, teardown);
+	struct provlink_handle *handle;
 
-	list_for_each_entry(process, &dead_processes, settle_link)
-		provlink_process_detect_oom(process);
-	list_for_each_entry_safe(provider, next_provider, &dead_providers, death_link) {
-		list_del(&provider->death_link);
-		mourn(provider);
-		cond_resched();
-	}
-	list_for_each_entry_safe(handle, next_handle, &ended_handles, link) {
-		list_del(&handle->link);
-		dismantle(handle);
-		cond_resched();
-	}
-	list_for_each_entry_safe(process, next_process, &dead_processes, settle_link) {
-		list_del(&process->settle_link);
-		bury(process);
-	}
-}
+	/* The reaper leaves a pass that finds nobody to kill unfinished. */
+	if (provlink_cascade_step(process, U64_MAX))
+		return;
 
-static void settle(void)
-{
-	struct provlink_marks marks;
-
-	for (;;) {
-		while (provlink_process_take_marks(&marks))
-			strike(&marks);
-		if (list_empty(&ended_handles) && list_empty(&dead_processes))
-			return;
-		tell_and_free();
+	handle = provlink_tree_from(&process->handles, process->next_handle, typeof(*handle));
+	if (handle && provlink_handle_has_ended(handle)) {
+		handle_step(handle);
+	} else if (handle) {
+		/* After an exec, the process has new memory. */
+		if (!RB_EMPTY_ROOT(&handle->providers))
+			provlink_memory_watch(process);
+		process->next_handle = handle->node.id + 1;
+	} else if (!provlink_process_is_dead(process)) {
+		provlink_job_dequeue(job);
+	} else if (process->next_handle) {
+		/* It has died since the walk passed some of its handles. */
+		process->next_handle = 0;
+	} else {
+		forget_dead_process(process);
 	}
 }
 
-void provlink_lock(void)
+void provlink_teardown_queue(struct provlink_process *process)
 {
-	rt_mutex_lock(&provlink_topology);
-	settle();
+	process->next_handle = 0;
+	provlink_job_queue(&process->teardown, process->user);
 }
 
-void provlink_unlock(void)
+static void end_handle(struct provlink_handle *handle, enum provlink_cause cause)
 {
-	settle();
-	rt_mutex_unlock(&provlink_topology);
+	handle->close_cause = cause;
+	atomic64_set(&handle->closed_at, provlink_new_id());
+	/* The reaper does the kills, in case this task is slow to. */
+	if (!RB_EMPTY_ROOT(&handle->providers))
+		provlink_mark_closed(handle->process);
 }
 
-static int reap(void *unused)
+void provlink_handle_close(struct provlink_handle *handle, enum provlink_cause cause)
 {
-	while (!kthread_should_stop()) {
-		provlink_process_await_marks();
-		provlink_settle();
+	struct provlink_process *process = handle->process;
+
+	provlink_lock();
+	if (!provlink_handle_has_ended(handle) && !(handle->flags & PROVLINK_HANDLE_UNTIL_EXIT))
+		end_handle(handle, cause);
+	while (provlink_handle_has_ended(handle) && handle_step(handle))
+		provlink_relock();
+	while (provlink_process_is_dead(process) && provlink_process_is_tracked(process)) {
+		provlink_teardown_step(&process->teardown);
+		provlink_relock();
 	}
-	return 0;
-}
-
-int provlink_reaper_start(void)
-{
-	reaper = kthread_run(reap, NULL, "provlink_reaper");
-	if (IS_ERR(reaper))
-		return PTR_ERR(reaper);
-	sched_set_fifo(reaper);
-	return 0;
-}
-
-void provlink_reaper_stop(void)
-{
-	kthread_stop(reaper);
+	provlink_unlock();
 }

@@ -1,24 +1,30 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-#ifndef PROVLINK_LIFECYCLE_DEATH_H
-#define PROVLINK_LIFECYCLE_DEATH_H
+#ifndef PROVLINK_LIFECYCLE_TEARDOWN_H
+#define PROVLINK_LIFECYCLE_TEARDOWN_H
 
 /**
- * DOC: Deaths
+ * DOC: Teardown
  *
- * Deaths are settled in two phases, in one hold of the topology lock. The first
- * does only what must come before a signal: it turns the dying providers dead and
- * kills their stable clients, which are marked and so join the work. The second,
- * once no mark is left, tells, records and frees.
+ * Teardown follows the kills, at ordinary priority. It reports the deaths of an
+ * ended handle's providers, ends its calls, and frees its objects one at a time.
  *
- * A real-time kernel thread, the *reaper*, takes the lock whenever there is a
- * mark, so that a cascade waits for no process.
+ * It is a job of the process. A process that closes a handle or exits also takes
+ * the steps itself. So they are done when close() returns, and before the process
+ * can be reaped, unless it had no descriptor left.
  */
 
 #include "object/handle.h"
 
-void provlink_handle_end(struct provlink_handle *handle, enum provlink_cause cause);
+/* This is the step of a process's teardown job, for provlink_process_alloc(). */
+void provlink_teardown_step(struct provlink_job *job);
 
-int provlink_reaper_start(void);
-void provlink_reaper_stop(void);
+/* Has the process's job look at all of its handles again. Needs the topology lock. */
+void provlink_teardown_queue(struct provlink_process *process);
 
-#endif /* PROVLINK_LIFECYCLE_DEATH_H */
+/*
+ * Ends @handle with @cause, unless it has ended or lasts until the process does.
+ * Then it finishes the teardown of a handle that has ended. It may sleep.
+ */
+void provlink_handle_close(struct provlink_handle *handle, enum provlink_cause cause);
+
+#endif /* PROVLINK_LIFECYCLE_TEARDOWN_H */

@@ -2,7 +2,6 @@
 #include <linux/slab.h>
 
 #include "object/connection.h"
-#include "object/managed_host.h"
 
 static struct kmem_cache *connection_cache;
 
@@ -17,7 +16,77 @@ void provlink_connection_free(struct provlink_connection *connection)
 		kmem_cache_free(connection_cache, connection);
 }
 
-/* It starts with one reference of @kind. */
+static u64 handle_id(const struct rb_node *provider_node)
+{
+	return rb_entry(provider_node, struct provlink_connection, provider_node)->handle->node.id;
+}
+
+static bool connection_less(struct rb_node *a, const struct rb_node *b)
+{
+	return handle_id(a) < handle_id(b);
+}
+
+static bool holder_less(struct rb_node *a, const struct rb_node *b)
+{
+	return rb_entry(a, struct provlink_connection, holder_node)->handle->node.id <
+	       rb_entry(b, struct provlink_connection, holder_node)->handle->node.id;
+}
+
+static bool linger_less(struct rb_node *a, const struct rb_node *b)
+{
+	return time_before(rb_entry(a, struct provlink_connection, linger_node)->linger_until,
+			   rb_entry(b, struct provlink_connection, linger_node)->linger_until);
+}
+
+struct provlink_connection *provlink_connection_from(const struct provlink_provider *provider,
+						     u64 id)
+{
+	struct rb_node *rb = provider->connections.rb_node, *found = NULL;
+
+	provlink_assert_locked();
+	while (rb) {
+		if (handle_id(rb) >= id)
+			found = rb;
+		rb = found == rb ? rb->rb_left : rb->rb_right;
+	}
+	return rb_entry_safe(found, struct provlink_connection, provider_node);
+}
+
+struct provlink_connection *provlink_connection_to(const struct provlink_handle *handle,
+						   const struct provlink_provider *provider)
+{
+	struct provlink_connection *found = provlink_connection_from(provider, handle->node.id);
+
+	return found && found->handle == handle ? found : NULL;
+}
+
+/* The connection gains its first stable reference or loses its last, as @change is 1 or -1. */
+static int count_stable_connection(struct provlink_connection *connection, int change,
+				   unsigned int rules)
+{
+	struct provlink_provider *provider = connection->provider;
+	int old = atomic_read(&provider->nr_stable);
+
+	if (rules & PROVLINK_COUNT_UNLOCKED) {
+		do {
+			if (old & PROVLINK_STABLE_FROZEN || !connection->is_holder)
+				return -EAGAIN;
+		} while (!atomic_try_cmpxchg(&provider->nr_stable, &old, old + change));
+		return 0;
+	}
+
+	provlink_assert_locked();
+	if (connection->timed_out)
+		return 0;
+	atomic_add(change, &provider->nr_stable);
+	if (!connection->is_holder) {
+		connection->is_holder = true;
+		rb_add(&connection->holder_node, &provider->holders, holder_less);
+		provlink_provider_note_holders(provider);
+	}
+	return 0;
+}
+
 int provlink_connection_begin(struct provlink_connection *connection,
 			      struct provlink_handle *handle, struct provlink_provider *provider,
 			      enum provlink_ref kind)
@@ -34,67 +103,53 @@ int provlink_connection_begin(struct provlink_connection *connection,
 	connection->born = ktime_get();
 	connection->counts.held[kind] = 1;
 	connection->counts.total[kind] = 1;
-	INIT_LIST_HEAD(&connection->linger_link);
+	connection->to_report = PROVLINK_REPORT_ENDING;
+	connection->waiting = provider->state == PROVLINK_STATE_LAUNCHING;
+	RB_CLEAR_NODE(&connection->linger_node);
 	provlink_event_init(&connection->event, PROVLINK_FROM_CONNECTION);
 
-	/* By address, since a provider's id changes when it is published. */
-	connection->by_provider.id = (uintptr_t)provider;
-	provlink_tree_add(&handle->connections_by_provider, &connection->by_provider);
-	list_add_tail(&connection->link, &provider->connections);
+	rb_add(&connection->provider_node, &provider->connections, connection_less);
+	if (kind == PROVLINK_STABLE)
+		count_stable_connection(connection, 1, 0);
 	spin_lock(&handle->lock);
 	provlink_tree_add(&handle->connections, &connection->node);
 	spin_unlock(&handle->lock);
-	provlink_launcher_changed(provider->launcher);
+	provlink_topology_changes++;
+	provlink_managed_host_changed(provider->managed_host);
 	return 0;
 }
 
-struct provlink_connection *provlink_connection_to(const struct provlink_handle *handle,
-						   const struct provlink_provider *provider)
-{
-	provlink_assert_locked();
-	return rb_entry_safe(provlink_tree_search(&handle->connections_by_provider,
-						  (uintptr_t)provider),
-			     struct provlink_connection, by_provider.rb);
-}
-
-static void linger(struct provlink_connection *connection)
-{
-	struct provlink_handle *handle = connection->handle;
-	struct provlink_connection *earlier;
-
-	connection->linger_until = jiffies + handle->retain;
-	/* It goes last, unless the retain time has been shortened. */
-	list_for_each_entry_reverse(earlier, &handle->lingering, linger_link)
-		if (!time_after(earlier->linger_until, connection->linger_until))
-			break;
-	list_add(&connection->linger_link, &earlier->linger_link);
-	provlink_timer_advance(&handle->linger_timer, &handle->kref, connection->linger_until);
-}
-
-/* If this takes the counts to zero, the caller must end the connection. */
 int provlink_connection_count(struct provlink_connection *connection,
 			      const s32 delta[PROVLINK_REF_KINDS], unsigned int rules)
 {
+	struct provlink_handle *handle = connection->handle;
+	u32 stable = connection->counts.held[PROVLINK_STABLE];
+	int change = !!(stable + delta[PROVLINK_STABLE]) - !!stable;
 	int err;
 
-	lockdep_assert_held(&connection->handle->lock);
-	err = provlink_counts_apply(&connection->counts, delta, rules);
+	lockdep_assert_held(&handle->lock);
+	err = provlink_counts_check(&connection->counts, delta, rules);
+	if (!err && change)
+		err = count_stable_connection(connection, change, rules);
 	if (err)
 		return err;
+	provlink_counts_add(&connection->counts, delta, rules);
 
-	if (!list_empty(&connection->linger_link))
-		list_del_init(&connection->linger_link);
-	if (rules & PROVLINK_COUNT_LINGER)
-		linger(connection);
-	else if (provlink_counts_empty(&connection->counts))
-		provlink_tree_remove(&connection->handle->connections, &connection->node);
+	if (!RB_EMPTY_NODE(&connection->linger_node)) {
+		rb_erase(&connection->linger_node, &handle->lingering);
+		RB_CLEAR_NODE(&connection->linger_node);
+	}
+	if (rules & PROVLINK_COUNT_LINGER) {
+		connection->linger_until = jiffies + handle->retain;
+		rb_add(&connection->linger_node, &handle->lingering, linger_less);
+		provlink_timer_advance(&handle->linger_timer, &handle->kref,
+				       connection->linger_until);
+	} else if (provlink_counts_empty(&connection->counts)) {
+		provlink_tree_remove(&handle->connections, &connection->node);
+	}
 	return 0;
 }
 
-/*
- * The answer is final if the provider's state was changed from published before
- * this: any later change to the counts then waits for the topology lock.
- */
 bool provlink_connection_is_stable(const struct provlink_connection *connection)
 {
 	bool stable;
@@ -106,35 +161,62 @@ bool provlink_connection_is_stable(const struct provlink_connection *connection)
 	return stable;
 }
 
-static void tell(struct provlink_connection *connection, enum provlink_news news)
+static void report(struct provlink_connection *connection, enum provlink_connection_report what)
 {
-	connection->news |= news;
+	if (!(connection->to_report & what))
+		return;
+	connection->to_report &= ~what;
+	connection->unread |= what;
 	provlink_event_queue(connection->handle, &connection->event);
+}
+
+static void end_wait(struct provlink_connection *connection)
+{
+	if (connection->waiting)
+		provlink_handle_announce_outcome(connection->handle);
+	connection->waiting = false;
+}
+
+void provlink_connection_report_state(struct provlink_connection *connection)
+{
+	const struct provlink_provider *provider = connection->provider;
+
+	provlink_assert_locked();
+	if (connection->timed_out || provider->state == PROVLINK_STATE_LAUNCHING)
+		return;
+	end_wait(connection);
+	report(connection, PROVLINK_REPORT_OUTCOME);
+	if (provlink_state_ended(provider->state) && !provider->error)
+		report(connection, PROVLINK_REPORT_ENDING);
 }
 
 static void leave_provider(struct provlink_connection *connection)
 {
 	struct provlink_provider *provider = connection->provider;
-	struct provlink_handle *handle = connection->handle;
 
-	provlink_tree_remove(&handle->connections_by_provider, &connection->by_provider);
-	list_del(&connection->link);
-	if (provider->state == PROVLINK_STATE_LAUNCHING)
-		provlink_handle_wake_waiters(handle);
-	if (list_empty(&provider->connections))
+	if (provider->next_holder == connection)
+		provider->next_holder = provlink_holder_of(rb_next(&connection->holder_node));
+	if (connection->is_holder)
+		rb_erase(&connection->holder_node, &provider->holders);
+	rb_erase(&connection->provider_node, &provider->connections);
+	end_wait(connection);
+	if (RB_EMPTY_ROOT(&provider->connections))
 		provider->last_used = ktime_get();
-	provlink_launcher_changed(provider->launcher);
-	provlink_provider_tidy(provider);
+	provlink_topology_changes++;
+	provlink_managed_host_changed(provider->managed_host);
+	provlink_provider_unlist_if_unused(provider);
 }
 
 void provlink_connection_time_out(struct provlink_connection *connection)
 {
 	provlink_assert_locked();
 	spin_lock(&connection->handle->lock);
+	if (connection->counts.held[PROVLINK_STABLE])
+		count_stable_connection(connection, -1, 0);
 	connection->timed_out = true;
 	spin_unlock(&connection->handle->lock);
 	leave_provider(connection);
-	tell(connection, PROVLINK_NEWS_OUTCOME);
+	report(connection, PROVLINK_REPORT_OUTCOME);
 }
 
 /* The client pays for a watch while it is connected, and the host for being slow to read. */
@@ -142,52 +224,25 @@ static void detach_watch(struct provlink_watch *watch, struct provlink_handle *h
 {
 	provlink_uncharge(watch->connection->handle->user, PROVLINK_WATCHES, 1);
 	host->nr_unread_watches++;
-	watch->connection->watch = NULL;
+	watch->connection->watched = false;
 	watch->connection = NULL;
 }
 
-/* Its counts have reached zero. */
 void provlink_connection_end(struct provlink_connection *connection)
 {
-	struct provlink_watch *watch = connection->watch;
+	struct provlink_provider *provider = connection->provider;
 
 	provlink_assert_locked();
 	if (!connection->timed_out)
 		leave_provider(connection);
-	if (watch) {
-		detach_watch(watch, connection->provider->handle);
-		provlink_event_queue(connection->provider->handle, &watch->event);
+	if (connection->watched) {
+		provlink_event_queue(provider->handle, &connection->watch->event);
+		detach_watch(connection->watch, provider->handle);
 	}
-	if (connection->news)
-		provlink_event_cancel(connection->handle, &connection->event);
+	provlink_event_cancel(connection->handle, &connection->event);
 	provlink_uncharge(connection->handle->user, PROVLINK_CONNECTIONS, 1);
-	provlink_provider_put(connection->provider);
+	provlink_provider_put(provider);
 	provlink_connection_free(connection);
-}
-
-/* The provider's launch is over, for better or worse. */
-void provlink_connections_tell_outcome(struct provlink_provider *provider)
-{
-	struct provlink_connection *connection;
-
-	provlink_assert_locked();
-	list_for_each_entry(connection, &provider->connections, link) {
-		if (connection->wants_outcome)
-			tell(connection, PROVLINK_NEWS_OUTCOME);
-		provlink_handle_wake_waiters(connection->handle);
-	}
-}
-
-void provlink_connections_tell_ending(struct provlink_provider *provider)
-{
-	struct provlink_connection *connection;
-
-	provlink_assert_locked();
-	list_for_each_entry(connection, &provider->connections, link) {
-		if (!connection->fatal)
-			tell(connection, PROVLINK_NEWS_ENDING);
-		cond_resched();
-	}
 }
 
 int provlink_watch_begin(struct provlink_watch *watch, struct provlink_connection *connection)
@@ -205,14 +260,14 @@ int provlink_watch_begin(struct provlink_watch *watch, struct provlink_connectio
 	watch->id = connection->node.id;
 	watch->connection = connection;
 	connection->watch = watch;
+	connection->watched = true;
 	list_add(&watch->link, &host->watches);
 	return 0;
 }
 
-/* Its event must not be queued. */
 void provlink_watch_end(struct provlink_watch *watch, struct provlink_handle *host)
 {
-	provlink_assert_locked();
+	provlink_event_cancel(host, &watch->event);
 	if (watch->connection)
 		detach_watch(watch, host);
 	host->nr_unread_watches--;

@@ -14,7 +14,8 @@
 #define DEFAULT_WAIT_TIMEOUT	(20ULL * NSEC_PER_SEC)
 #define DEFAULT_LOCKOUT		(30ULL * NSEC_PER_SEC)
 
-LIST_HEAD(provlink_declarations);
+struct rb_root provlink_declarations;
+unsigned long provlink_declaration_changes;
 
 /* An authority has one declaration, whatever its scope. */
 static struct rb_root declared;
@@ -57,6 +58,7 @@ struct provlink_declaration *provlink_declaration_import(const struct provlink_i
 	if (!declaration)
 		return ERR_PTR(-ENOMEM);
 	kref_init(&declaration->kref);
+	declaration->node.id = provlink_new_id();
 	declaration->flags = from->flags | PROVLINK_PROVIDER_DECLARED;
 	declaration->uid = uid;
 	declaration->publish_timeout_ns = from->publish_timeout_ns ?: DEFAULT_PUBLISH_TIMEOUT;
@@ -84,7 +86,8 @@ static void release_declaration(struct kref *kref)
 
 void provlink_declaration_put(struct provlink_declaration *declaration)
 {
-	kref_put(&declaration->kref, release_declaration);
+	if (declaration)
+		kref_put(&declaration->kref, release_declaration);
 }
 
 struct provlink_declaration *provlink_declaration_find(struct provlink_span name)
@@ -97,19 +100,20 @@ struct provlink_declaration *provlink_declaration_find(struct provlink_span name
 	return container_of(provlink_registration_of(entry), struct provlink_declaration, names);
 }
 
-/* Its authorities must be free. */
 void provlink_declaration_register(struct provlink_declaration *declaration)
 {
 	provlink_assert_locked();
+	provlink_declaration_changes++;
 	WARN_ON_ONCE(provlink_register(&declared, &declaration->names, declaration->authorities,
 				       PROVLINK_SYSTEM_SCOPE));
-	list_add_tail(&provlink_declaration_get(declaration)->link, &provlink_declarations);
+	provlink_tree_add(&provlink_declarations, &provlink_declaration_get(declaration)->node);
 }
 
 void provlink_declaration_unregister(struct provlink_declaration *declaration)
 {
 	provlink_assert_locked();
+	provlink_declaration_changes++;
 	provlink_unregister(&declared, &declaration->names);
-	list_del(&declaration->link);
+	provlink_tree_remove(&provlink_declarations, &declaration->node);
 	provlink_declaration_put(declaration);
 }

@@ -5,6 +5,9 @@
 #include <linux/slab.h>
 
 #include "object/handle.h"
+#include "object/mark.h"
+
+#define RANK_SHIFT 48
 
 static void init_port(struct provlink_port *port)
 {
@@ -16,18 +19,19 @@ static void init_port(struct provlink_port *port)
 	init_waitqueue_head(&port->sleepers);
 }
 
-/* With the current task's credentials. */
-struct provlink_handle *provlink_handle_alloc(work_func_t linger_expired)
+struct provlink_handle *provlink_handle_alloc(work_func_t linger_timer_fired)
 {
-	struct provlink_user *user = provlink_user_find_or_create(current_uid());
-	struct provlink_handle *handle;
+	struct provlink_handle *handle = kzalloc(sizeof(*handle), GFP_KERNEL_ACCOUNT);
 
-	handle = user ? kzalloc(sizeof(*handle), GFP_KERNEL_ACCOUNT) : NULL;
 	if (!handle)
 		return NULL;
+	handle->user = provlink_user_find_or_create(current_uid());
+	if (!handle->user) {
+		kfree(handle);
+		return NULL;
+	}
 
 	kref_init(&handle->kref);
-	handle->user = user;
 	handle->cred = get_current_cred();
 	handle->memcg = get_mem_cgroup_from_mm(current->mm);
 	handle->exec_id = current->self_exec_id;
@@ -36,11 +40,12 @@ struct provlink_handle *provlink_handle_alloc(work_func_t linger_expired)
 	spin_lock_init(&handle->lock);
 	INIT_LIST_HEAD(&handle->watches);
 	INIT_LIST_HEAD(&handle->drains);
-	INIT_LIST_HEAD(&handle->monitor_link);
-	INIT_LIST_HEAD(&handle->lingering);
+	INIT_LIST_HEAD(&handle->installer_link);
+	INIT_LIST_HEAD(&handle->monitor.link);
 	INIT_LIST_HEAD(&handle->events[PROVLINK_QUEUE_CLIENT]);
 	INIT_LIST_HEAD(&handle->events[PROVLINK_QUEUE_HOST]);
-	INIT_DELAYED_WORK(&handle->linger_timer.work, linger_expired);
+	provlink_job_init(&handle->linger_job, NULL);
+	provlink_timer_init(&handle->linger_timer, linger_timer_fired, provlink_bulk_workqueue);
 	init_waitqueue_head(&handle->outcome_wait);
 	init_waitqueue_head(&handle->poll_wait);
 	provlink_event_init(&handle->records_event, PROVLINK_FROM_RECORDS);
@@ -49,18 +54,42 @@ struct provlink_handle *provlink_handle_alloc(work_func_t linger_expired)
 	return handle;
 }
 
-/* Bring the handle to life. Its end undoes this. */
+/*
+ * A handle's id begins with its rank, which is how many handles its user had with
+ * it. A provider visits its connections in the order of these ids, which takes the
+ * users in turn. For example, a user's third handle has at most three handles of
+ * each other user before it, even of a user who has thousands.
+ */
 int provlink_handle_attach(struct provlink_handle *handle, struct provlink_process *process)
 {
-	int err = provlink_charge(handle->user, PROVLINK_HANDLES, 1);
+	static u64 serial;
+	u64 rank;
+	int err;
 
 	provlink_assert_locked();
+	if (provlink_process_is_dead(process))
+		return -EBADF;
+	err = provlink_charge(handle->user, PROVLINK_HANDLES, 1);
 	if (err)
 		return err;
+
+	rank = min_t(long, atomic_long_read(&handle->user->used[PROVLINK_HANDLES]), S16_MAX);
+	handle->node.id = rank << RANK_SHIFT | ++serial;
 	handle->process = provlink_process_get(process);
-	list_add_tail(&provlink_handle_get(handle)->link, &process->handles);
+	atomic64_set(&handle->survives_exec_until, provlink_new_id());
+	provlink_tree_add(&process->handles, &provlink_handle_get(handle)->node);
 	__module_get(THIS_MODULE);
 	return 0;
+}
+
+void provlink_handle_detach(struct provlink_handle *handle)
+{
+	provlink_assert_locked();
+	provlink_tree_remove(&handle->process->handles, &handle->node);
+	provlink_uncharge(handle->user, PROVLINK_HANDLES, 1);
+	provlink_handle_put(handle);
+	/* The caller has a file open, or is a thread that unloading waits for. */
+	module_put(THIS_MODULE);
 }
 
 void provlink_handle_release(struct kref *kref)
@@ -68,23 +97,36 @@ void provlink_handle_release(struct kref *kref)
 	struct provlink_handle *handle = container_of(kref, struct provlink_handle, kref);
 
 	provlink_process_put(handle->process);
+	provlink_user_put(handle->user);
 	mem_cgroup_put(handle->memcg);
 	put_cred(handle->cred);
 	mutex_destroy(&handle->read_lock);
-	kfree(handle);
+	/* A wake-up that was put off may still use its wait queues. */
+	kfree_rcu(handle, rcu);
 }
 
-/* Take the topology lock, unless the handle has ended. */
 int provlink_lock_handle(const struct provlink_handle *handle)
 {
 	provlink_lock();
-	if (!handle->ended)
+	if (!provlink_handle_has_ended(handle))
 		return 0;
 	provlink_unlock();
 	return -EBADF;
 }
 
-/* There is a call or a host event to take. */
+void provlink_handle_end_info(const struct provlink_handle *handle,
+			      struct provlink_task_info *info)
+{
+	struct provlink_process *process = handle->process;
+
+	provlink_process_detect_oom(process);
+	provlink_process_info(process, info);
+	if (provlink_handle_ended_at(handle) == atomic64_read(&process->died_at))
+		return;
+	info->cause = handle->close_cause ?: PROVLINK_CAUSE_EXEC;
+	info->code = 0;
+}
+
 void provlink_handle_wake_host(struct provlink_handle *handle)
 {
 	if (provlink_handle_blocks(handle))
@@ -100,7 +142,12 @@ void provlink_handle_wake_waiters(struct provlink_handle *handle)
 	wake_up_interruptible_all(&handle->outcome_wait);
 }
 
-/* The handle's flags have changed, or it has ended. */
+void provlink_handle_announce_outcome(struct provlink_handle *handle)
+{
+	atomic_inc(&handle->outcomes);
+	provlink_wake_after_unlock(&handle->outcome_wait);
+}
+
 void provlink_handle_wake_all(struct provlink_handle *handle)
 {
 	wake_up_interruptible_all(&handle->port.sleepers);
@@ -108,49 +155,32 @@ void provlink_handle_wake_all(struct provlink_handle *handle)
 	provlink_handle_wake_waiters(handle);
 }
 
-void provlink_event_init(struct provlink_event *event, enum provlink_event_source source)
-{
-	INIT_LIST_HEAD(&event->link);
-	event->source = source;
-}
-
-/* Does nothing if the event is queued already, or the handle has ended. */
 void provlink_event_queue(struct provlink_handle *handle, struct provlink_event *event)
 {
 	enum provlink_queue queue = event->source >= PROVLINK_FROM_INSTALL ?
 				    PROVLINK_QUEUE_HOST : PROVLINK_QUEUE_CLIENT;
-	bool queued;
 
+	provlink_assert_locked();
+	if (handle->in_teardown || !list_empty(&event->link))
+		return;
 	spin_lock(&handle->lock);
-	queued = !handle->ended && list_empty(&event->link);
-	if (queued)
-		list_add_tail(&event->link, &handle->events[queue]);
+	list_add_tail(&event->link, &handle->events[queue]);
 	spin_unlock(&handle->lock);
 
-	if (queued && queue == PROVLINK_QUEUE_HOST)
-		provlink_handle_wake_host(handle);
-	else if (queued)
-		wake_up_interruptible_poll(&handle->poll_wait, EPOLLIN | EPOLLRDNORM);
+	if (queue == PROVLINK_QUEUE_HOST && provlink_handle_blocks(handle))
+		provlink_wake_after_unlock(&handle->port.sleepers);
+	else
+		provlink_wake_after_unlock(&handle->poll_wait);
 }
 
 void provlink_event_cancel(struct provlink_handle *handle, struct provlink_event *event)
 {
 	provlink_assert_locked();
+	if (list_empty(&event->link))
+		return;
 	spin_lock(&handle->lock);
 	list_del_init(&event->link);
 	if (handle->reading == event)
 		handle->reading = NULL;
-	spin_unlock(&handle->lock);
-}
-
-void provlink_events_discard(struct provlink_handle *handle)
-{
-	unsigned int queue;
-
-	spin_lock(&handle->lock);
-	for (queue = 0; queue < PROVLINK_QUEUES; queue++)
-		while (!list_empty(&handle->events[queue]))
-			list_del_init(handle->events[queue].next);
-	handle->reading = NULL;
 	spin_unlock(&handle->lock);
 }

@@ -3,15 +3,13 @@
 
 static bool look_in(struct provlink_target *target, struct provlink_span name, kuid_t scope)
 {
-	struct provlink_provider *instance = provlink_provider_find(name, scope);
+	const struct provlink_names *names = provlink_names_find(name, scope);
 	struct provlink_declaration *declaration;
 	struct provlink_service *service;
 	kuid_t owner;
 
-	if (instance) {
-		service = instance->service;
-		*target = (struct provlink_target) { scope, service->acl.owner,
-						     service->declaration, service, instance };
+	if (names && names->provider) {
+		provlink_target_of(target, names->provider);
 		return true;
 	}
 
@@ -40,23 +38,33 @@ int provlink_lookup(struct provlink_target *target, const struct provlink_query 
 	return found ? 0 : -ENOENT;
 }
 
-/*
- * For those who would change a provider: it must be their own, and a user's name
- * never falls back to a provider that someone else runs.
- */
-int provlink_lookup_own(struct provlink_target *target, const struct provlink_query *query)
+void provlink_target_of(struct provlink_target *target, struct provlink_provider *provider)
 {
-	struct provlink_caller caller = provlink_current_caller();
-	int err = provlink_lookup(target, query);
+	struct provlink_service *service = provider->service;
 
-	if (err)
-		return err;
-	if (uid_valid(query->uid) && !uid_eq(query->uid, target->owner))
-		return -ENOENT;
-	return provlink_caller_owns(&caller, target->owner) ? 0 : -EACCES;
+	provlink_assert_locked();
+	*target = (struct provlink_target) { service->scope, service->acl.owner,
+					     service->declaration, service, provider };
 }
 
-/* The caller's access at @path, or at some path if that is NULL. */
+void provlink_target_get(const struct provlink_target *target)
+{
+	provlink_assert_locked();
+	if (target->declaration)
+		provlink_declaration_get(target->declaration);
+	if (target->service)
+		provlink_service_get(target->service);
+	if (target->instance)
+		provlink_provider_get(target->instance);
+}
+
+void provlink_target_put(const struct provlink_target *target)
+{
+	provlink_declaration_put(target->declaration);
+	provlink_service_put(target->service);
+	provlink_provider_put(target->instance);
+}
+
 u32 provlink_target_access(const struct provlink_target *target,
 			   const struct provlink_caller *caller, const struct provlink_span *path)
 {

@@ -6,74 +6,61 @@
  * DOC: Processes
  *
  * A process object exists from the first open, or from the manager's starting
- * it, until its death. It is found by the ``struct pid`` of its thread group,
- * which it holds, so a reused pid number can never be mistaken for it.
- *
- * The hooks run where nothing may sleep or signal, so they only *mark* the
- * process as dead or as having run exec. The mark is the instant of death: from
- * then on the counts on its providers change only under the topology lock, whose
- * next holder *settles* the mark first.
+ * it, until its death has been dealt with. It is found by the ``struct pid`` of
+ * its thread group. It holds that, so a reused pid number is never mistaken for it.
  */
 
 #include <linux/kref.h>
-#include <linux/pid.h>
-#include <linux/provlink.h>
-#include <linux/sched.h>
-#include <linux/workqueue.h>
+
+#include "base/job.h"
+#include "object/task_info.h"
 
 struct mmu_notifier;
-struct provlink_launcher;
+struct provlink_connection;
+struct provlink_managed_host;
 struct provlink_provider;
-struct provlink_record;
-struct seq_file;
-
-/* A process at one instant. */
-struct provlink_task_info {
-	struct pid *pid;
-	u64 id;
-	kuid_t uid;
-	int oom_score_adj;
-	enum provlink_cause cause;
-	int code;
-	char comm[TASK_COMM_LEN];
-};
 
 struct provlink_process {
 	struct kref kref;
 	u64 id;
 	struct pid *pid;
+	struct provlink_user *user;		/* whose queues do its work */
 	struct rcu_head rcu;
 
-	/* Written under marks_lock. */
-	struct list_head mark_link;
-	unsigned int marks;
-	bool ran_exec;
-	bool dead;
+	/* Written under marks_lock. Instants are ids from provlink_new_id(), or 0 for never. */
+	atomic64_t died_at;
+	atomic64_t exec_at;			/* its latest exec */
 	struct provlink_task_info exit_info;	/* once it is dead */
 	struct task_struct *signalled;		/* the thread that took a SIGKILL */
+	struct list_head mark_link;
+	bool new_mark;				/* no pass of the cascade has begun for it */
 
-	/* Written under the topology lock. */
+	/* Under the topology lock. */
 	struct hlist_node hash_link;
-	unsigned int marks_settled;
-	struct list_head handles;
-	struct list_head settle_link;
+	struct rb_root handles;
+	struct list_head installers;		/* its handles that install providers */
 	bool persistent;
 	unsigned int persistent_providers;
-	struct provlink_launcher *launcher;	/* if the manager started it */
-	struct provlink_provider *origin;	/* of the cascade that is killing it */
-	struct provlink_record *kill_record;	/* so that a kill needs no memory */
+	struct provlink_managed_host *managed_host;
+
+	/* The cascade that it causes, under the topology lock. */
+	struct list_head held_providers;	/* its providers that have had stable clients */
+	struct list_head unchecked_providers;	/* those that this pass has yet to look at */
+	u64 pass_began_at;
+	unsigned int steps_without_kill;
+
+	/* The cascade that kills it, under the topology lock. */
+	struct provlink_provider *origin;	/* the provider whose death began it */
+	struct provlink_connection *fatal_connection;	/* until the kill is recorded */
+	struct list_head kill_link;
+
+	/* Its teardown, under the topology lock. */
+	struct provlink_job teardown;
+	u64 next_handle;
 
 	/* Owned by the work. */
 	struct work_struct memory_work;
 	struct mmu_notifier *memory_notifier;
-};
-
-/* What has happened to a process since it was last settled. */
-struct provlink_marks {
-	struct provlink_process *process;
-	unsigned int count;
-	bool ran_exec;
-	bool dead;
 };
 
 static inline struct provlink_process *provlink_process_get(struct provlink_process *process)
@@ -82,40 +69,59 @@ static inline struct provlink_process *provlink_process_get(struct provlink_proc
 	return process;
 }
 
-/* A dead process stays marked for good. Read its providers' states after this. */
-static inline bool provlink_process_marked(const struct provlink_process *process)
+/* Needs no lock. Once this is true, @exit_info is set. */
+static inline bool provlink_process_is_dead(const struct provlink_process *process)
 {
-	/* Pairs with provlink_process_settled(). */
-	return smp_load_acquire(&process->marks_settled) != READ_ONCE(process->marks);
+	/* Pairs with provlink_mark_dead(). */
+	return atomic64_read_acquire(&process->died_at);
 }
 
-struct provlink_process *provlink_process_alloc(struct pid *tgid);
-struct provlink_process *provlink_process_register(struct provlink_process *fresh);
-struct provlink_process *provlink_process_find(const struct pid *tgid);
+/* Tells whether it is still in the table. Needs the topology lock. */
+static inline bool provlink_process_is_tracked(const struct provlink_process *process)
+{
+	return !hlist_unhashed(&process->hash_link);
+}
+
+static inline bool provlink_process_is_reaped(const struct provlink_process *process)
+{
+	return !pid_has_task(process->pid, PIDTYPE_TGID);
+}
+
+static inline bool provlink_process_is_init(const struct provlink_process *process)
+{
+	return pid_nr(process->pid) == 1;
+}
+
+/* Returns the main thread, or NULL once it is reaped. Needs RCU. */
+static inline struct task_struct *provlink_process_leader(const struct provlink_process *process)
+{
+	return pid_task(process->pid, PIDTYPE_TGID);
+}
+
+/* Returns a new object for @tgid that is in no table, or NULL. It may sleep. */
+struct provlink_process *provlink_process_alloc(struct pid *tgid, provlink_job_step *teardown);
+
+/* Drops a reference. @process may be NULL. */
 void provlink_process_put(struct provlink_process *process);
 
-void provlink_process_mark_dead(struct task_struct *task, int wait_status);
-void provlink_process_mark_exited(struct task_struct *task);
-void provlink_process_mark_exec(struct task_struct *task);
-void provlink_process_await_marks(void);
-bool provlink_process_take_marks(struct provlink_marks *marks);
-void provlink_process_settled(const struct provlink_marks *marks);
-void provlink_process_detect_oom(struct provlink_process *process);
-void provlink_process_forget(struct provlink_process *process);
+/* Returns the object for @tgid, without a reference. Needs RCU or the topology lock. */
+struct provlink_process *provlink_process_find(const struct pid *tgid);
 
-bool provlink_process_kill(struct provlink_process *process, enum provlink_cause cause);
-bool provlink_process_is_init(const struct provlink_process *process);
-bool provlink_process_is_reaped(const struct provlink_process *process);
-bool provlink_process_is_killable(const struct provlink_process *process);
-bool provlink_process_ran_exec(const struct provlink_process *process, u64 exec_id);
-bool provlink_process_escalated(const struct provlink_process *process, u64 exec_id,
-				const struct cred *sender);
+/* These change the table, which holds a reference, under the topology lock. */
+void provlink_process_add(struct provlink_process *process);
+void provlink_process_remove(struct provlink_process *process);
 
-void provlink_process_info(const struct provlink_process *process,
-			      struct provlink_task_info *info);
-int provlink_wait_status(const struct provlink_task_info *info);
+/* Describes @process from its thread @task, which may be NULL. Needs RCU, and takes no lock. */
+void provlink_process_read_info(const struct provlink_process *process, struct task_struct *task,
+				struct provlink_task_info *info);
 
-void provlink_processes_show(struct seq_file *file);
+/* Describes @process as it is now, or as it died. Needs no lock. */
+void provlink_process_info(const struct provlink_process *process, struct provlink_task_info *info);
+
+/* Returns how many processes are in the table. Needs the topology lock. */
+unsigned int provlink_processes_count(void);
+
+/* Empties the table at unloading, when the hooks and the workers have stopped. */
 void provlink_processes_exit(void);
 
 #endif /* PROVLINK_OBJECT_PROCESS_H */

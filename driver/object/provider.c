@@ -2,12 +2,11 @@
 #include <linux/slab.h>
 
 #include "base/epoch.h"
-#include "object/managed_host.h"
 #include "object/provider.h"
 
-LIST_HEAD(provlink_providers);
+unsigned long provlink_topology_changes;
 
-static struct rb_root published;
+static struct rb_root listed;
 
 struct provlink_provider *provlink_provider_alloc(void)
 {
@@ -18,11 +17,12 @@ struct provlink_provider *provlink_provider_alloc(void)
 	kref_init(&provider->kref);
 	provider->state = PROVLINK_STATE_LAUNCHING;
 	provider->exit_info.uid = INVALID_UID;
-	INIT_LIST_HEAD(&provider->link);
-	INIT_LIST_HEAD(&provider->connections);
 	INIT_LIST_HEAD(&provider->drain_link);
-	INIT_LIST_HEAD(&provider->suspect_link);
+	INIT_LIST_HEAD(&provider->reported_link);
+	INIT_LIST_HEAD(&provider->held_link);
+	INIT_LIST_HEAD(&provider->unrecorded_kills);
 	INIT_LIST_HEAD(&provider->calls);
+	provlink_job_init(&provider->job, NULL);
 	provlink_event_init(&provider->finished, PROVLINK_FROM_PROVIDER);
 	return provider;
 }
@@ -40,16 +40,30 @@ void provlink_provider_release(struct kref *kref)
 	kfree(provider);
 }
 
-/* Bring a new provider into being, as launching. */
+struct provlink_provider *provlink_lock_hosted(const struct provlink_handle *handle, u64 id)
+{
+	struct provlink_provider *provider;
+	int err = provlink_lock_handle(handle);
+
+	if (err)
+		return ERR_PTR(err);
+	provider = provlink_tree_find(&handle->providers, id, struct provlink_provider);
+	if (provider)
+		return provider;
+	provlink_unlock();
+	return ERR_PTR(-ESTALE);
+}
+
 void provlink_provider_add(struct provlink_provider *provider, struct provlink_service *service)
 {
-	provlink_assert_locked();
+	provlink_service_begin(service);
 	provider->service = provlink_service_get(service);
-	list_add_tail(&provider->link, &provlink_providers);
+	provider->listed.id = provlink_new_id();
+	provlink_tree_add(&listed, &provider->listed);
 }
 
 void provlink_provider_set_identity(struct provlink_provider *provider, u64 id,
-			       struct provlink_authorities *authorities)
+				    struct provlink_authorities *authorities)
 {
 	provlink_assert_locked();
 	provlink_authorities_put(provider->authorities);
@@ -61,11 +75,11 @@ void provlink_provider_set_identity(struct provlink_provider *provider, u64 id,
 void provlink_provider_set_state(struct provlink_provider *provider, enum provlink_state state)
 {
 	provlink_assert_locked();
+	provlink_topology_changes++;
 	/* Pairs with provlink_provider_state(). */
 	smp_store_release(&provider->state, state);
 }
 
-/* Pass a change of state or flags on to those who depend on it. */
 void provlink_provider_refresh(struct provlink_provider *provider)
 {
 	bool spares_host = provlink_state_serves(provider->state) &&
@@ -75,11 +89,19 @@ void provlink_provider_refresh(struct provlink_provider *provider)
 	provider->host->persistent_providers += spares_host - provider->spares_host;
 	provider->spares_host = spares_host;
 	provlink_epoch_advance(provider->host->id);
-	provlink_launcher_changed(provider->launcher);
+	provlink_managed_host_changed(provider->managed_host);
 }
 
-/* Its authorities must be free, and the handle's user charged for it. */
-void provlink_provider_publish(struct provlink_provider *provider, struct provlink_handle *handle)
+void provlink_provider_note_holders(struct provlink_provider *provider)
+{
+	provlink_assert_locked();
+	if (provlink_state_serves(provider->state) && !RB_EMPTY_ROOT(&provider->holders) &&
+	    list_empty(&provider->held_link))
+		list_add_tail(&provider->held_link, &provider->host->held_providers);
+}
+
+void provlink_provider_publish(struct provlink_provider *provider, struct provlink_handle *handle,
+			       struct provlink_names *names)
 {
 	struct provlink_service *service = provider->service;
 
@@ -88,87 +110,91 @@ void provlink_provider_publish(struct provlink_provider *provider, struct provli
 	provider->host = provlink_process_get(handle->process);
 	provider->last_used = provider->born;
 	provlink_tree_add(&handle->providers, &provlink_provider_get(provider)->node);
-	WARN_ON_ONCE(provlink_register(&published, &provider->names, provider->authorities,
-				       service->scope));
+	provider->names = names;
+	names->provider = provider;
 	service->instance = provider;
 	service->nr_hosted++;
 	provlink_acl_set_fold_case(&service->acl,
 				   provider->own_flags & PROVLINK_PROVIDER_FOLD_CASE);
 
 	provlink_provider_set_state(provider, PROVLINK_STATE_PUBLISHED);
+	provlink_provider_note_holders(provider);
 	provlink_provider_refresh(provider);
 }
 
-/* Its state says that it has ended. Make its names lead elsewhere. */
-void provlink_provider_unpublish(struct provlink_provider *provider)
+void provlink_provider_unpublish(struct provlink_provider *provider, enum provlink_state state)
 {
-	provlink_assert_locked();
-	provlink_unregister(&published, &provider->names);
+	if (state == PROVLINK_STATE_DEAD)
+		provlink_handle_end_info(provider->handle, &provider->exit_info);
+	else
+		provlink_process_info(provider->host, &provider->exit_info);
+	provlink_provider_set_state(provider, state);
+	provlink_names_free(provider->names);
+	provider->names = NULL;
 	provider->service->instance = NULL;
 	list_del_init(&provider->drain_link);
-	list_del_init(&provider->suspect_link);
-	provlink_process_info(provider->host, &provider->exit_info);
+	list_del_init(&provider->reported_link);
+	list_del_init(&provider->held_link);
 	provlink_provider_refresh(provider);
-	provlink_provider_tidy(provider);
+	provlink_provider_unlist_if_unused(provider);
 }
 
-/* Take an ended provider from its handle. Its event must not be queued. This may free it. */
 void provlink_provider_unhost(struct provlink_provider *provider)
 {
 	struct provlink_handle *handle = provider->handle;
 
-	provlink_assert_locked();
-	provlink_launcher_remove(provider);
+	provlink_event_cancel(handle, &provider->finished);
+	provlink_provider_set_managed_host(provider, NULL);
 	provlink_tree_remove(&handle->providers, &provider->node);
 	provlink_uncharge(handle->user, PROVLINK_PROVIDERS, 1);
 	provider->service->nr_hosted--;
-	provlink_service_tidy(provider->service);
+	provlink_service_end_if_unused(provider->service);
 	provlink_provider_put(provider);
 }
 
-void provlink_provider_tidy(struct provlink_provider *provider)
+void provlink_provider_unlist_if_unused(struct provlink_provider *provider)
 {
 	provlink_assert_locked();
-	if (provlink_state_ended(provider->state) && list_empty(&provider->connections))
-		list_del_init(&provider->link);
+	if (!provlink_provider_is_listed(provider))
+		provlink_tree_remove(&listed, &provider->listed);
 }
 
-static struct provlink_provider *provider_of(struct provlink_registry_entry *entry)
+void provlink_provider_set_managed_host(struct provlink_provider *provider,
+					struct provlink_managed_host *host)
+{
+	provlink_managed_host_changed(host ?: provider->managed_host);
+	if (provider->managed_host)
+		provlink_tree_remove(&provider->managed_host->providers,
+				     &provider->in_managed_host);
+	provider->managed_host = host;
+	provider->in_managed_host.id = provider->listed.id;
+	if (host)
+		provlink_tree_add(&host->providers, &provider->in_managed_host);
+}
+
+struct provlink_provider *provlink_provider_from(u64 id)
 {
 	provlink_assert_locked();
-	if (!entry)
-		return NULL;
-	return container_of(provlink_registration_of(entry), struct provlink_provider, names);
+	return rb_entry_safe(provlink_tree_search_from(&listed, id), struct provlink_provider,
+			     listed.rb);
 }
 
-struct provlink_provider *provlink_provider_find(struct provlink_span name, kuid_t scope)
-{
-	return provider_of(provlink_registry_find(&published, name, scope));
-}
-
-/* Each provider of this name, in every scope. Start with a NULL *@cursor. */
-struct provlink_provider *provlink_provider_next_named(struct provlink_span name,
-						       struct provlink_registry_entry **cursor)
-{
-	*cursor = *cursor ? provlink_registry_next(*cursor) :
-			    provlink_registry_find_any(&published, name);
-	return provider_of(*cursor);
-}
-
-struct provlink_provider *provlink_provider_hosted(const struct provlink_handle *handle, u64 id)
+struct provlink_provider *provlink_managed_provider_from(const struct provlink_managed_host *host,
+							 u64 id)
 {
 	provlink_assert_locked();
-	return provlink_tree_find(&handle->providers, id, struct provlink_provider);
+	return rb_entry_safe(provlink_tree_search_from(&host->providers, id),
+			     struct provlink_provider, in_managed_host.rb);
 }
 
 void provlink_provider_host_info(const struct provlink_provider *provider,
-				    struct provlink_task_info *info)
+				 struct provlink_task_info *info)
 {
 	provlink_assert_locked();
 	if (provlink_state_serves(provider->state))
 		provlink_process_info(provider->host, info);
-	else if (provider->state == PROVLINK_STATE_LAUNCHING && provider->launcher)
-		provlink_process_info(provider->launcher->process, info);
+	else if (provider->state == PROVLINK_STATE_LAUNCHING && provider->managed_host)
+		provlink_process_info(provider->managed_host->process, info);
 	else
 		*info = provider->exit_info;
 }

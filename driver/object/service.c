@@ -2,22 +2,40 @@
 #include <linux/slab.h>
 
 #include "base/core.h"
+#include "base/timer.h"
 #include "object/service.h"
 
 #define CRASH_WINDOW_NS (120LL * NSEC_PER_SEC)
 
+/* Records find their service here, so that they need not keep it in memory. */
+static struct rb_root services_in_use;
+
+static void free_grants(struct provlink_job *job)
+{
+	struct provlink_service *service = container_of(job, struct provlink_service, free_grants);
+
+	provlink_job_dequeue(job);
+	provlink_unlock();
+	provlink_acl_clear(&service->acl);
+	provlink_service_put(service);
+	provlink_lock();
+}
+
 struct provlink_service *provlink_service_alloc(kuid_t uid)
 {
-	struct provlink_user *user = provlink_user_find_or_create(uid);
-	struct provlink_service *service;
+	struct provlink_service *service = kzalloc(sizeof(*service), GFP_KERNEL_ACCOUNT);
 
-	service = user ? kzalloc(sizeof(*service), GFP_KERNEL_ACCOUNT) : NULL;
 	if (!service)
 		return NULL;
+	service->user = provlink_user_find_or_create(uid);
+	if (!service->user) {
+		kfree(service);
+		return NULL;
+	}
 	kref_init(&service->kref);
-	service->user = user;
-	service->node.id = __kuid_val(uid);
+	service->by_uid.id = __kuid_val(uid);
 	provlink_acl_init(&service->acl, uid);
+	provlink_job_init(&service->free_grants, free_grants);
 	return service;
 }
 
@@ -25,8 +43,8 @@ static void release_service(struct kref *kref)
 {
 	struct provlink_service *service = container_of(kref, struct provlink_service, kref);
 
-	provlink_process_put(service->predecessor);
 	provlink_policy_put(service->acl.policy);
+	provlink_user_put(service->user);
 	kfree(service);
 }
 
@@ -36,23 +54,57 @@ void provlink_service_put(struct provlink_service *service)
 		kref_put(&service->kref, release_service);
 }
 
+struct provlink_service *provlink_service_from(const struct provlink_declaration *declaration,
+					       u64 uid)
+{
+	provlink_assert_locked();
+	return rb_entry_safe(provlink_tree_search_from(&declaration->services, uid),
+			     struct provlink_service, by_uid.rb);
+}
+
 struct provlink_service *provlink_service_find(const struct provlink_declaration *declaration,
 					       kuid_t uid)
 {
-	provlink_assert_locked();
-	return provlink_tree_find(&declaration->services, __kuid_val(uid), struct provlink_service);
+	struct provlink_service *service = provlink_service_from(declaration, __kuid_val(uid));
+
+	return service && uid_eq(service->acl.owner, uid) ? service : NULL;
 }
 
-/* Put the service under @declaration, taking it from any other. */
+struct provlink_service *provlink_service_by_id(u64 id)
+{
+	provlink_assert_locked();
+	return provlink_tree_find(&services_in_use, id, struct provlink_service);
+}
+
+void provlink_service_begin(struct provlink_service *service)
+{
+	provlink_assert_locked();
+	if (service->node.id)
+		return;
+	service->node.id = provlink_new_id();
+	provlink_tree_add(&services_in_use, &service->node);
+}
+
+void provlink_service_end_if_unused(struct provlink_service *service)
+{
+	provlink_assert_locked();
+	if (service->declaration || service->nr_hosted || !service->node.id)
+		return;
+	provlink_tree_remove(&services_in_use, &service->node);
+	service->node.id = 0;
+	if (provlink_acl_close(&service->acl))
+		provlink_job_queue(&provlink_service_get(service)->free_grants, service->user);
+}
+
 void provlink_service_attach(struct provlink_service *service,
 			     struct provlink_declaration *declaration)
 {
 	provlink_assert_locked();
 	if (service->declaration)
-		provlink_tree_remove(&service->declaration->services, &service->node);
+		provlink_tree_remove(&service->declaration->services, &service->by_uid);
 	else
 		provlink_service_get(service);
-	provlink_tree_add(&declaration->services, &service->node);
+	provlink_tree_add(&declaration->services, &service->by_uid);
 
 	service->declaration = declaration;
 	service->flags = declaration->flags;
@@ -61,34 +113,28 @@ void provlink_service_attach(struct provlink_service *service,
 	provlink_acl_set_policy(&service->acl, declaration->policy);
 }
 
-/* An instance goes on under the last rules. There must be no launch. */
 void provlink_service_detach(struct provlink_service *service)
 {
 	provlink_assert_locked();
-	provlink_tree_remove(&service->declaration->services, &service->node);
+	provlink_tree_remove(&service->declaration->services, &service->by_uid);
 	service->declaration = NULL;
 	service->flags &= ~(PROVLINK_PROVIDER_DECLARED | PROVLINK_PROVIDER_DISABLED);
 	provlink_service_reset(service);
-	provlink_service_tidy(service);
+	provlink_service_end_if_unused(service);
 	provlink_service_put(service);
 }
 
-/* Records keep a service in memory, but must not keep its grants charged. */
-void provlink_service_tidy(struct provlink_service *service)
+void provlink_service_set_predecessor(struct provlink_service *service,
+				      const struct provlink_process *process)
 {
 	provlink_assert_locked();
-	if (!service->declaration && !service->nr_hosted && provlink_acl_close(&service->acl))
-		provlink_acl_clear(&service->acl);
+	if (provlink_process_is_dead(process))
+		provlink_task_save(&service->predecessor, &process->exit_info);
+	/* If it is not reaped after the copy is made, no other process had its pid by then. */
+	if (!provlink_process_is_dead(process) || provlink_process_is_reaped(process))
+		memset(&service->predecessor, 0, sizeof(service->predecessor));
 }
 
-void provlink_service_set_predecessor(struct provlink_service *service,
-				      struct provlink_process *process)
-{
-	provlink_process_put(service->predecessor);
-	service->predecessor = provlink_process_get(process);
-}
-
-/* Returns true if this is one crash too many. */
 bool provlink_service_count_crash(struct provlink_service *service, ktime_t now)
 {
 	ktime_t *crashes = service->crashes, oldest;

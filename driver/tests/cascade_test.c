@@ -5,8 +5,14 @@
 #include <linux/kthread.h>
 #include <linux/sched/signal.h>
 
+#include "history/log.h"
+#include "ioctl/find.h"
+#include "lifecycle/cascade.h"
+#include "lifecycle/death.h"
+#include "lifecycle/reaper.h"
 #include "lifecycle/reference.h"
-#include "object/record.h"
+#include "lifecycle/teardown.h"
+#include "object/mark.h"
 
 #define TEST_UID KUIDT_INIT(60999)
 
@@ -35,8 +41,8 @@ static void leave(void *data)
 {
 	struct member *member = data;
 
-	provlink_process_mark_dead(member->task, 0);
-	provlink_settle();
+	provlink_mark_dying(member->task, 0);
+	provlink_handle_close(member->handle, PROVLINK_CAUSE_CLOSED);
 	kthread_stop(member->task);
 	provlink_provider_put(member->provider);
 	provlink_handle_put(member->handle);
@@ -47,12 +53,13 @@ static struct member *join(struct kunit *test)
 {
 	struct member *member = kunit_kzalloc(test, sizeof(*member), GFP_KERNEL);
 	struct provlink_service *service = provlink_service_alloc(TEST_UID);
+	struct provlink_names *reserved = provlink_names_alloc();
 	struct provlink_authorities *names;
 	struct provlink_process *process;
 	char name[32];
 	int err;
 
-	KUNIT_ASSERT_TRUE(test, member && service);
+	KUNIT_ASSERT_TRUE(test, member && service && reserved);
 	init_completion(&member->ready);
 	member->task = kthread_run(stand_in, member, "stand-in");
 	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, member->task);
@@ -61,20 +68,22 @@ static struct member *join(struct kunit *test)
 
 	names = provlink_authorities_parse((struct provlink_span) {
 		name, scnprintf(name, sizeof(name), "kunit.%d", member->task->pid) });
-	process = provlink_process_alloc(task_tgid(member->task));
-	member->handle = provlink_handle_alloc(provlink_linger_expired);
+	process = provlink_process_alloc(task_tgid(member->task), provlink_teardown_step);
+	member->handle = provlink_handle_alloc(provlink_linger_timer_fired);
 	member->provider = provlink_provider_alloc();
 	KUNIT_ASSERT_TRUE(test, !IS_ERR(names) && process && member->handle && member->provider);
-	member->handle->user = service->user;
+	provlink_user_put(member->handle->user);
+	member->handle->user = provlink_user_get(service->user);
 	service->scope = TEST_UID;
 
 	provlink_lock();
-	err = provlink_handle_attach(member->handle, provlink_process_register(process)) ?:
+	err = provlink_handle_attach(member->handle, provlink_process_track(process)) ?:
 	      provlink_charge(service->user, PROVLINK_PROVIDERS, 1);
 	if (!err) {
 		provlink_provider_add(member->provider, service);
 		provlink_provider_set_identity(member->provider, provlink_new_id(), names);
-		provlink_provider_publish(member->provider, member->handle);
+		provlink_names_add(reserved, provlink_authority(names, 0), service->scope);
+		provlink_provider_publish(member->provider, member->handle, reserved);
 	}
 	provlink_unlock();
 	provlink_process_put(process);
@@ -102,8 +111,21 @@ static struct member *hold(struct kunit *test, struct member *client, struct mem
 
 static void die(struct member *member)
 {
-	provlink_process_mark_dead(member->task, SIGSEGV);
-	provlink_settle();
+	provlink_mark_dying(member->task, SIGSEGV);
+	provlink_catch_up();
+}
+
+/* The reaper is not told, so only a task that meets the provider can act on the death. */
+static void mark_unseen(struct member *member)
+{
+	struct provlink_process *process = member->handle->process;
+
+	provlink_lock();
+	rcu_read_lock();
+	provlink_mark_dead(process, member->task, PROVLINK_CAUSE_EXITED, 0, true);
+	rcu_read_unlock();
+	provlink_marks_dequeue(process, true);
+	provlink_unlock();
 }
 
 static bool killed(const struct member *member)
@@ -122,9 +144,9 @@ static int kills_recorded(const struct member *victim)
 	int count = 0;
 
 	provlink_lock();
-	for (record = provlink_record_after(0); record; record = provlink_tree_next(record))
+	for (record = provlink_log_after(0); record; record = provlink_tree_next(record))
 		count += record->type == PROVLINK_RECORD_KILLED &&
-			 record->client.id == victim->handle->process->id;
+			 record->client.info.id == victim->handle->process->id;
 	provlink_unlock();
 	return count;
 }
@@ -188,15 +210,75 @@ static void the_walk_stops_at_those_who_are_only_told(struct kunit *test)
 static void a_release_after_the_mark_saves_nobody(struct kunit *test)
 {
 	struct member *host = join(test), *client = hold(test, NULL, host, PROVLINK_STABLE);
+	u64 id = provlink_tree_first(&client->handle->connections,
+				     struct provlink_connection)->node.id;
 	struct provlink_connection *connection;
 
-	provlink_process_mark_dead(host->task, 0);
-	provlink_lock();
-	connection = provlink_connection_to(client->handle, host->provider);
-	if (connection)
+	mark_unseen(host);
+	connection = provlink_lock_connection(client->handle, id);
+	if (!IS_ERR(connection)) {
 		provlink_reference_drop(connection, PROVLINK_STABLE, 0);
+		provlink_unlock();
+	}
+	KUNIT_EXPECT_TRUE(test, killed(client));
+}
+
+static void a_close_saves_a_client_only_before_the_mark(struct kunit *test)
+{
+	struct member *host = join(test), *early = hold(test, NULL, host, PROVLINK_STABLE);
+	struct member *late = hold(test, NULL, host, PROVLINK_STABLE);
+
+	/* Its teardown has not begun, so its connection is still there for the cascade. */
+	atomic64_set(&early->handle->closed_at, provlink_new_id());
+	mark_unseen(host);
+	provlink_handle_close(late->handle, PROVLINK_CAUSE_CLOSED);
+	KUNIT_EXPECT_TRUE(test, killed(late));
+	KUNIT_EXPECT_FALSE(test, killed(early));
+}
+
+static void settling_one_host_does_no_work_for_another(struct kunit *test)
+{
+	struct member *host = join(test), *client = hold(test, NULL, host, PROVLINK_STABLE);
+	struct member *other = join(test), *others_client = hold(test, NULL, other, PROVLINK_STABLE);
+
+	mark_unseen(other);
+	mark_unseen(host);
+	provlink_lock();
+	provlink_settle(host->provider);
 	provlink_unlock();
 	KUNIT_EXPECT_TRUE(test, killed(client));
+	KUNIT_EXPECT_FALSE(test, killed(others_client));
+	KUNIT_EXPECT_TRUE(test, provlink_provider_is_dying(other->provider));
+}
+
+static void a_cause_is_recorded_before_its_effects(struct kunit *test)
+{
+	struct member *a = join(test), *b = hold(test, NULL, a, PROVLINK_STABLE);
+	struct member *c = hold(test, NULL, b, PROVLINK_STABLE);
+	const u64 expected[] = { a->provider->node.id, a->provider->node.id,
+				 b->provider->node.id, b->provider->node.id, c->provider->node.id };
+	u64 id, found[ARRAY_SIZE(expected)] = {};
+	const struct provlink_record *record;
+	unsigned int i;
+
+	mark_unseen(a);
+	provlink_lock();
+	id = provlink_log_newest();
+	/* Every kill is made before any is recorded, and the last victim is met first. */
+	while (provlink_cascade_step(a->handle->process, U64_MAX) ||
+	       provlink_cascade_step(b->handle->process, U64_MAX))
+		;
+	provlink_settle(c->provider);
+	record = provlink_log_after(id);
+	for (i = 0; record && i < ARRAY_SIZE(found); i++, record = provlink_tree_next(record))
+		found[i] = record->subject.id;
+	provlink_unlock();
+	KUNIT_EXPECT_MEMEQ(test, found, expected, sizeof(found));
+}
+
+static bool goes_last(struct rb_node *a, const struct rb_node *b)
+{
+	return false;
 }
 
 static void linger_until(struct member *client, struct member *host, unsigned long due)
@@ -206,25 +288,28 @@ static void linger_until(struct member *client, struct member *host, unsigned lo
 
 	spin_lock(&client->handle->lock);
 	connection->linger_until = due;
-	list_add_tail(&connection->linger_link, &client->handle->lingering);
+	rb_add(&connection->linger_node, &client->handle->lingering, goes_last);
 	spin_unlock(&client->handle->lock);
 }
 
 /* Otherwise a client that keeps them coming would keep the lock from every cascade. */
-static void references_that_fall_due_during_a_sweep_wait_for_the_next(struct kunit *test)
+static void one_hold_of_the_lock_ends_one_lingering_reference(struct kunit *test)
 {
 	struct member *before = join(test), *during = join(test);
 	struct member *client = hold(test, NULL, before, PROVLINK_UNSTABLE);
+	const struct provlink_connection *first, *second;
 	unsigned long began = jiffies - 2;
 
 	hold(test, client, during, PROVLINK_UNSTABLE);
 	provlink_lock();
 	linger_until(client, before, began);
 	linger_until(client, during, began + 1);
-	provlink_linger_end_due(client->handle, began);
-	KUNIT_EXPECT_NULL(test, provlink_connection_to(client->handle, before->provider));
-	KUNIT_EXPECT_NOT_NULL(test, provlink_connection_to(client->handle, during->provider));
+	provlink_linger_step(client->handle);
+	first = provlink_connection_to(client->handle, before->provider);
+	second = provlink_connection_to(client->handle, during->provider);
 	provlink_unlock();
+	KUNIT_EXPECT_NULL(test, first);
+	KUNIT_EXPECT_NOT_NULL(test, second);
 }
 
 static struct kunit_case cascade_cases[] = {
@@ -233,7 +318,10 @@ static struct kunit_case cascade_cases[] = {
 	KUNIT_CASE(a_cycle_ends_where_it_began),
 	KUNIT_CASE(the_walk_stops_at_those_who_are_only_told),
 	KUNIT_CASE(a_release_after_the_mark_saves_nobody),
-	KUNIT_CASE(references_that_fall_due_during_a_sweep_wait_for_the_next),
+	KUNIT_CASE(a_close_saves_a_client_only_before_the_mark),
+	KUNIT_CASE(settling_one_host_does_no_work_for_another),
+	KUNIT_CASE(a_cause_is_recorded_before_its_effects),
+	KUNIT_CASE(one_hold_of_the_lock_ends_one_lingering_reference),
 	{}
 };
 

@@ -3,13 +3,23 @@
 
 #include "base/counts.h"
 
+static int apply_all(struct provlink_counts *counts, const s32 delta[PROVLINK_REF_KINDS],
+		     unsigned int rules)
+{
+	int err = provlink_counts_check(counts, delta, rules);
+
+	if (!err)
+		provlink_counts_add(counts, delta, rules);
+	return err;
+}
+
 static int apply(struct provlink_counts *counts, s32 stable, s32 unstable, unsigned int rules)
 {
 	s32 delta[PROVLINK_REF_KINDS] = {};
 
 	delta[PROVLINK_STABLE] = stable;
 	delta[PROVLINK_UNSTABLE] = unstable;
-	return provlink_counts_apply(counts, delta, rules);
+	return apply_all(counts, delta, rules);
 }
 
 static void expect_refusal(struct kunit *test, struct provlink_counts counts, s32 stable,

@@ -139,8 +139,11 @@ static bool unlink_from_host(struct provlink_call *call)
 static void close_host_end(struct provlink_call *call, bool finishes_provider)
 {
 	provlink_parcel_drop_bytes(&call->request, call->client->user);
-	if (unlikely(finishes_provider))
+	if (unlikely(finishes_provider)) {
+		provlink_lock();
 		announce_finished(call->provider);
+		provlink_unlock();
+	}
 	provlink_call_put(call);
 }
 
@@ -268,7 +271,7 @@ void provlink_call_unclaim(struct provlink_call *call, bool awaits_fetch)
 	bool ended;
 
 	spin_lock(&client->lock);
-	ended = client->ended;
+	ended = client->in_teardown;
 	call->claimed = ended;
 	call->awaits_fetch = awaits_fetch;
 	spin_unlock(&client->lock);
@@ -302,23 +305,14 @@ static struct provlink_call *get_next_call(struct provlink_handle *client,
 					   struct provlink_call *previous)
 {
 	u64 after = previous ? previous->node.id : 0;
-	struct provlink_call *next = NULL;
-	const struct rb_node *rb;
+	struct provlink_call *next;
 
 	if (previous) {
 		provlink_call_put(previous);
 		cond_resched();
 	}
 	spin_lock(&client->lock);
-	rb = client->calls.rb_node;
-	while (rb) {
-		if (provlink_node_id(rb) > after) {
-			next = provlink_tree_entry(rb, struct provlink_call);
-			rb = rb->rb_left;
-		} else {
-			rb = rb->rb_right;
-		}
-	}
+	next = provlink_tree_from(&client->calls, after + 1, struct provlink_call);
 	if (next)
 		refcount_inc(&next->refs);
 	spin_unlock(&client->lock);

@@ -42,7 +42,7 @@ static struct provlink_files *alloc_files(unsigned int count, struct provlink_ha
 	}
 	memset(files, 0, size);
 	files->sender = provlink_handle_get(sender);
-	files->payer = client->user;
+	files->payer = provlink_user_get(client->user);
 	files->count = count;
 	return files;
 }
@@ -105,6 +105,7 @@ static bool is_empty(const struct provlink_files *files)
 static void uncharge_files(const struct provlink_files *files)
 {
 	provlink_uncharge(files->payer, PROVLINK_DESCRIPTORS, files->count);
+	provlink_user_put(files->payer);
 	provlink_handle_put(files->sender);
 }
 
@@ -260,7 +261,8 @@ static void close_later(struct provlink_files *files)
 	if (user != files->payer) {
 		atomic_long_add(files->count, &user->used[PROVLINK_DESCRIPTORS]);
 		provlink_uncharge(files->payer, PROVLINK_DESCRIPTORS, files->count);
-		files->payer = user;
+		provlink_user_put(files->payer);
+		files->payer = provlink_user_get(user);
 	}
 	files->node.id = __kuid_val(user->uid);
 	INIT_WORK(&files->work, close_users_files);

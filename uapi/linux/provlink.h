@@ -553,12 +553,15 @@ struct provlink_link_state {
  * @PROVLINK_ACQUIRE_HAS_CODE: the caller could run this provider itself, and
  *	understands PROVLINK_LOCAL_INSTALL and PROVLINK_LOCAL_COPY.
  * @PROVLINK_ACQUIRE_AT_PATH: @access is needed at @path, not just somewhere.
+ * @PROVLINK_ACQUIRE_RESTART: a signal whose handler has SA_RESTART restarts the
+ *	wait, for the rest of its time. Since ABI 2.
  */
 enum provlink_acquire_flags {
 	PROVLINK_ACQUIRE_NO_LAUNCH	= 1 << 0,
 	PROVLINK_ACQUIRE_NO_WAIT	= 1 << 1,
 	PROVLINK_ACQUIRE_HAS_CODE	= 1 << 2,
 	PROVLINK_ACQUIRE_AT_PATH	= 1 << 3,
+	PROVLINK_ACQUIRE_RESTART	= 1 << 4,
 };
 
 /**

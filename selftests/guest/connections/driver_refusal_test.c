@@ -77,6 +77,12 @@ static char *describe(struct actor *me)
 	return text;
 }
 
+/* A struct that has grown is still accepted at the size that it was released with. */
+static __u32 least_size(unsigned long command, __u32 size)
+{
+	return command == PROVLINK_IOC_NOTIFY ? offsetof(struct provlink_ioc_notify, pid) : size;
+}
+
 /* Flaws end with an empty one. Afterwards the argument itself, in a larger struct, must work. */
 static void check(struct __test_metadata *_metadata, struct stage *stage, unsigned long command,
 		  const void *good, const struct flaw *flaws)
@@ -96,7 +102,7 @@ static void check(struct __test_metadata *_metadata, struct stage *stage, unsign
 	memcpy(args, good, size);
 	EXPECT_EQ(-EACCES, actor_ioctl(stage->stranger, command, args));
 	EXPECT_EQ(-EFAULT, raw_ioctl(fd, command, NULL));
-	args[0] = size - 1;
+	args[0] = least_size(command, size) - 1;
 	EXPECT_EQ(-EINVAL, raw_ioctl(fd, command, args));
 	args[0] = PAGE + 8;
 	EXPECT_EQ(-E2BIG, raw_ioctl(fd, command, args));
@@ -250,7 +256,7 @@ REFUSALS(to_grant_revoke_observe_and_notify_change_nothing)
 	      UNKNOWN(notify, change), FLAW(notify, change, 0, EINVAL),
 	      FLAW(notify, change, PROVLINK_CHANGE_MERGED, EINVAL), ID(notify, provider),
 	      POINTER(notify, path.data), RESERVED(notify, path.reserved),
-	      TOO_LONG(notify, path.length));
+	      TOO_LONG(notify, path.length), UNKNOWN(notify, flags), UNKNOWN(notify, pid));
 	CHECK(UNOBSERVE, RAW(unobserve, 0, self->stage.observer),
 	      RESERVED(unobserve, reserved), ID(unobserve, observer));
 }
