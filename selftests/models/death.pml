@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Acquire, ref and release against death, early notice and retire, for one provider.
+ * Acquire, ref, release and close against death and retire, for one provider.
  *
  * Each inline is the driver's function of that name, with one statement for each access to
- * shared state. Spin tries every interleaving; it does not reorder memory. Defining one of the
+ * shared state. The cascade takes one step in each hold of the topology lock, and any task may
+ * take the next. Spin tries every interleaving; it does not reorder memory. Defining one of the
  * WITHOUT_ names takes a safeguard out, and an assertion must then fail.
  */
 #define CLIENTS		2
@@ -14,23 +15,40 @@ mtype = { PUBLISHED, DRAINING, RETIRED, DEAD, REFUSED };
 /* The driver's state */
 bool topology, handle_lock[CLIENTS];
 mtype state = PUBLISHED;
-bool marked;		/* marks != marks_settled */
-bool queued;		/* on the list of marked processes */
-bool host_is_dead;	/* else the mark is for an exec */
-bool connected[CLIENTS];
-byte stable[CLIENTS], nr_holders;
+bool host_ended;		/* provlink_handle_has_ended(), which one store makes true */
+bool new_mark, pass_begun;
+byte next_holder;
+bool connected[CLIENTS], is_holder[CLIENTS];
+bool closed_first[CLIENTS];	/* closed_at is before the host's end */
+byte stable[CLIENTS], nr_stable;
+bool frozen;			/* the top bit of nr_stable */
 
 /* What the processes know. The driver never reads these. */
-bool host_ended;
 bool signalled[CLIENTS];
 bool promised[CLIENTS];	/* it was told that its stable reference is to a live provider */
 bool asking[CLIENTS];	/* for a stable reference */
 
 #define serves(s)	((s) == PUBLISHED || (s) == DRAINING)
+#define is_dying	(serves(state) && host_ended)
 
 inline take(lock)
 {
 	atomic { !lock -> lock = true }
+}
+
+inline provlink_lock()
+{
+#ifndef WITHOUT_TOPOLOGY_LOCK
+	take(topology)
+#else
+	skip
+#endif
+}
+
+inline provlink_relock()
+{
+	topology = false;
+	provlink_lock()
 }
 
 inline lock_handle(c)
@@ -42,97 +60,97 @@ inline lock_handle(c)
 #endif
 }
 
-inline connection_is_stable(c)
+inline kill_if_stable(c)
 {
 	lock_handle(c);
 	is_stable = stable[c] > 0;
-	handle_lock[c] = false
-}
-
-inline handle_end()
-{
-	if
-	:: serves(state) ->
-		state = DEAD;
-		for (i : 0 .. CLIENTS - 1) {
-			connection_is_stable(i);
-			if
-			:: atomic {
-				is_stable ->
-				/* No wrong kill. */
-				assert(host_ended && (promised[i] || asking[i]));
-				signalled[i] = true;
-				is_stable = false
-			}
-			:: else
-			fi
-		}
-		i = 0
-	:: else
-	fi
-}
-
-inline settle()
-{
-	if
-	:: atomic { queued -> queued = false };
-		handle_end();
-		marked = host_is_dead
-	:: else
-	fi
-}
-
-inline provlink_lock()
-{
-#ifndef WITHOUT_TOPOLOGY_LOCK
-	take(topology);
+	handle_lock[c] = false;
+	atomic {
+		if
+#ifndef WITHOUT_THE_INSTANT_OF_A_CLOSE
+		:: is_stable && !closed_first[c] ->
 #else
-	skip;
+		:: is_stable ->
 #endif
-#ifndef WITHOUT_SETTLING_FIRST
-	settle()
-#endif
+			/* No wrong kill. */
+			assert(host_ended && (promised[c] || asking[c]));
+			signalled[c] = true
+		:: else
+		fi;
+		is_stable = false
+	}
 }
 
-inline provlink_unlock()
+/* It sets "more" to what the driver's function returns. */
+inline provlink_cascade_step()
 {
-	settle();
-	topology = false
+	if
+	:: atomic { !pass_begun -> more = new_mark; pass_begun = new_mark; new_mark = false }
+	:: atomic { pass_begun && serves(state) && next_holder < CLIENTS ->
+		holder = next_holder; next_holder++; more = true };
+		if
+		:: is_holder[holder] -> kill_if_stable(holder)
+		:: else
+		fi;
+		holder = 0
+	:: else -> more = false
+	fi
+}
+
+inline provlink_settle()
+{
+	do
+	:: is_dying ->
+#ifndef WITHOUT_KILLING_BEFORE_TELLING
+		provlink_cascade_step();
+#endif
+		if
+		:: more -> more = false
+		:: else -> state = DEAD
+		fi;
+		provlink_relock()
+	:: else -> break
+	od
+}
+
+inline lock_and_settle()
+{
+	provlink_lock();
+#ifndef WITHOUT_SETTLING_FIRST
+	provlink_settle()
+#endif
 }
 
 /* Under the topology lock. */
-inline change(c, delta)
+inline provlink_references_change(c, delta)
 {
 	lock_handle(c);
 	result = state;
 	if
 	:: result == DRAINING && delta > 0 -> result = REFUSED
-	:: else -> stable[c] = stable[c] + delta
+	:: else ->
+		atomic { nr_stable = nr_stable + delta; is_holder[c] = true };
+		stable[c] = stable[c] + delta
 	fi;
 	handle_lock[c] = false;
 	if
-	:: result == DRAINING && delta < 0 ->
-		nr_holders--;
-		if
-		:: !nr_holders -> state = RETIRED
-		:: else
-		fi
+	:: result == DRAINING && delta < 0 && !nr_stable -> state = RETIRED
 	:: else
 	fi
 }
 
-inline ref_quickly(c, delta)
+inline ref_without_topology_lock(c, delta)
 {
 	lock_handle(c);
 	if
 	:: state == PUBLISHED ->
 		if
-#ifndef WITHOUT_LOOKING_FOR_A_MARK
-		:: marked
+#ifndef WITHOUT_LOOKING_AT_THE_HOST
+		:: host_ended
 #endif
 		:: else ->
 			if
-			:: state == PUBLISHED ->
+			:: atomic { !frozen && is_holder[c] -> nr_stable = nr_stable + delta };
 				stable[c] = stable[c] + delta;
 				result = PUBLISHED
 			:: else
@@ -143,11 +161,27 @@ inline ref_quickly(c, delta)
 	handle_lock[c] = false
 }
 
+/* The handle ends in one hold, and its teardown drops the reference in a later one. */
+inline provlink_handle_close(c)
+{
+	provlink_lock();
+	atomic {
+		closed_first[c] = !host_ended;
+		promised[c] = promised[c] && host_ended
+	};
+	topology = false;
+	lock_and_settle();
+	provlink_references_change(c, -1);
+	topology = false;
+	/* A close after the death saves nobody. */
+	atomic { assert(!promised[c] || signalled[c]); result = 0 }
+}
+
 /* Each client has one stable reference at most, and keeps an unstable one once connected. */
 active [CLIENTS] proctype client()
 {
-	byte i, left = (_pid == 0 -> REQUESTS : 1);
-	bool is_stable, too_late;
+	byte holder, left = (_pid == 0 -> REQUESTS : 1);
+	bool is_stable, more, too_late;
 	short delta;
 	mtype result;
 
@@ -155,24 +189,24 @@ active [CLIENTS] proctype client()
 	:: atomic {
 		left && !signalled[_pid] ->
 		left--;
-		too_late = host_ended && (marked || !serves(state));
+		too_late = host_ended;
 		delta = (stable[_pid] -> -1 : 1);
 		asking[_pid] = delta > 0
 	   };
 		if
-		:: connected[_pid] -> ref_quickly(_pid, delta)
+		:: connected[_pid] -> ref_without_topology_lock(_pid, delta)
 		:: skip		/* an acquire or a release */
 		fi;
 		if
 		:: !result ->
-			provlink_lock();
+			lock_and_settle();
 			if
 			:: connected[_pid] || serves(state) ->
 				connected[_pid] = true;
-				change(_pid, delta)
+				provlink_references_change(_pid, delta)
 			:: else -> result = REFUSED
 			fi;
-			provlink_unlock()
+			topology = false
 		:: else
 		fi;
 
@@ -194,100 +228,84 @@ active [CLIENTS] proctype client()
 			delta = 0;
 			result = 0
 		}
-	:: else -> break
+	:: left && stable[_pid] ->
+		provlink_handle_close(_pid);
+		break
+	:: !left || signalled[_pid] -> break
 	od
 }
 
-inline mark_dead()
-{
-	atomic {
-		if
-		:: !host_is_dead -> host_is_dead = true; marked = true; queued = true
-		:: else
-		fi
-	}
-}
-
+/* A death, an exec and a close all end the handle with one store, and queue the process. */
 active proctype host()
 {
-	bool is_stable;
-	byte i;
-
 	if
 	:: skip		/* It lives on. */
-	:: host_ended = true;
-		if
-		:: mark_dead();		/* a signal hook, or the mmu notifier */
-			mark_dead()	/* and later the exit tracepoint */
-		:: atomic { marked = true; queued = true };	/* exec */
-			if
-			:: mark_dead()
-			:: skip
-			fi
-		:: provlink_lock();	/* close */
-			handle_end();
-			provlink_unlock()
-		fi
+	:: atomic { host_ended = true; new_mark = true }
 	fi
 }
 
-active proctype reaper()
+/* The reaper kills, and may leave its pass to the teardown job at any step. */
+active proctype reaper_and_worker()
 {
-	bool is_stable;
-	byte i;
+	bool is_stable, more;
+	byte holder;
 
-end:	do
-	:: queued ->
-		provlink_lock();
-		provlink_unlock()
-	od
+end:	host_ended;
+	provlink_lock();
+	do
+	:: provlink_cascade_step();
+		if
+		:: more -> more = false; provlink_relock()
+		:: else -> break
+		fi
+	:: break
+	od;
+	provlink_relock();
+	provlink_settle();
+	topology = false
 }
 
-/* retire_gently(), to retire now, to drain, or to call a drain off. */
+/* This is provlink_retire(), to retire now, to drain, or to cancel a drain. */
 active proctype retirer()
 {
-	bool is_stable;
-	byte i, left = 2;
-	mtype before;
+	bool is_stable, more, in_use;
+	byte holder, left = 2;
 
 	do
 	:: left ->
 		left--;
-		provlink_lock();
+		lock_and_settle();
 		if
 		:: serves(state) ->
-			before = state;
-#ifndef WITHOUT_DRAINING_TO_COUNT
-			state = DRAINING;
+			atomic {
+#ifndef WITHOUT_FREEZING_THE_COUNT
+				frozen = true;
 #endif
-			nr_holders = 0;
-			for (i : 0 .. CLIENTS - 1) {
-				connection_is_stable(i);
-				nr_holders = nr_holders + is_stable
-			}
+				in_use = nr_stable > 0
+			};
 			if
-			:: !nr_holders -> state = RETIRED
-			:: nr_holders -> state = before
-			:: nr_holders -> state = DRAINING
-			:: state = PUBLISHED
+			:: !in_use -> state = RETIRED
+			:: in_use -> frozen = state != PUBLISHED && frozen
+			:: in_use -> state = DRAINING
+			:: state = PUBLISHED; frozen = false
 			fi;
-			atomic { i = 0; is_stable = false; before = 0 }
+			in_use = false
 		:: else
 		fi;
-		provlink_unlock()
+		topology = false
 	:: break
 	od
 }
 
-/* Once nothing else can move. */
-active proctype judge()
+/* It runs once nothing else can move. */
+active proctype check_the_outcome()
 {
 	byte i;
 
 	timeout;
 	atomic {
-		assert(!(host_ended && serves(state)));
-		assert(state != DRAINING || nr_holders);
+		assert(!is_dying);
+		assert(state != DRAINING || nr_stable);
 		for (i : 0 .. CLIENTS - 1) {
 			/* No missed kill, and no retiring under a stable reference. */
 			assert(!promised[i] || serves(state) || signalled[i])

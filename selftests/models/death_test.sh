@@ -33,16 +33,24 @@ test_it_fails_without_the_handle_lock() {
 	assert_needed HANDLE_LOCK
 }
 
-test_it_fails_if_the_lock_does_not_settle_deaths_first() {
+test_it_fails_if_a_dying_provider_is_not_settled_first() {
 	assert_needed SETTLING_FIRST
 }
 
-test_it_fails_if_a_quick_ref_ignores_early_notice() {
-	assert_needed LOOKING_FOR_A_MARK
+test_it_fails_if_a_ref_without_the_lock_ignores_the_hosts_end() {
+	assert_needed LOOKING_AT_THE_HOST
 }
 
 test_it_fails_if_retiring_counts_holders_while_they_can_change() {
-	assert_needed DRAINING_TO_COUNT
+	assert_needed FREEZING_THE_COUNT
+}
+
+test_it_fails_if_a_provider_turns_dead_before_the_kills() {
+	assert_needed KILLING_BEFORE_TELLING
+}
+
+test_it_fails_if_the_cascade_ignores_when_a_client_closed_its_handle() {
+	assert_needed THE_INSTANT_OF_A_CLOSE
 }
 
 tap_main "$@"
