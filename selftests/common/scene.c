@@ -323,3 +323,27 @@ const char *cgroup_enter(struct actor *actor)
 	cgroup_write(cgroup, "cgroup.procs", shared_printf("%d", actor->pid));
 	return cgroup;
 }
+
+const char *tracer_start(const char *events)
+{
+	const char *instance = "/sys/kernel/tracing/instances/provlink-test";
+
+	MUST(!mkdir(instance, 0700));
+	undo_later(remove_path, instance);
+	MUST(!file_write(shared_printf("%s/events/%s/enable", instance, events), "1"));
+	return instance;
+}
+
+bool traced(const char *trace, const char *event, const char *word)
+{
+	const char *line = trace;
+
+	while ((line = strstr(line, event))) {
+		const char *end = strchrnul(line, '\n');
+
+		if (memmem(line, end - line, word, strlen(word)))
+			return true;
+		line = end;
+	}
+	return false;
+}

@@ -72,4 +72,9 @@ void exec_setuid_program(struct actor *actor);
 const char *cgroup_enter(struct actor *actor);
 void cgroup_write(const char *cgroup, const char *file, const char *value);
 
+/* Traces a system of events in a new instance of tracefs, and returns that directory. */
+const char *tracer_start(const char *events);
+/* Tells whether a line of the trace has the word after the event. */
+bool traced(const char *trace, const char *event, const char *word);
+
 #endif

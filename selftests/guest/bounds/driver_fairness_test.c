@@ -2,6 +2,7 @@
 /* What one user's persistence or cunning must not do to another. */
 #include <sched.h>
 #include <sys/syscall.h>
+#include <sys/wait.h>
 
 #include "rule.h"
 #include "scene.h"
@@ -23,6 +24,51 @@ RULE(a_user_cannot_end_a_host_outside_their_pid_namespace)
 	EXPECT_EQ(PROVLINK_STATE_DEAD,
 		  do_retire_named(actor_start(USER1), "db", PROVLINK_RETIRE_FORCE));
 	EXPECT_TRUE(actor_was_killed(host));
+}
+
+/* Runs a function in a child, which is in the caller's pid namespace, and returns its errno. */
+static long in_a_child(struct actor *me, void *function)
+{
+	pid_t child = fork();
+	int status;
+
+	if (!child)
+		_exit(-(*(long (**)(struct actor *))function)(&(struct actor){ .fd = raw_open() }));
+	MUST(waitpid(child, &status, 0) == child && WIFEXITED(status));
+	return -WEXITSTATUS(status);
+}
+
+static long run_in_container(struct actor *init, long (*function)(struct actor *))
+{
+	return actor_run(init, in_a_child, &function, sizeof(function));
+}
+
+static long stop_by_force(struct actor *me)
+{
+	return do_retire_named(me, "db", PROVLINK_RETIRE_FORCE);
+}
+
+static long connect_and_report(struct actor *me)
+{
+	return report(holding(me, "db", PROVLINK_UNSTABLE));
+}
+
+RULE(a_forced_stop_from_inside_a_container_does_not_kill_its_init)
+{
+	static const uid_t users[] = { USER1, ROOT };
+
+	for (size_t i = 0; i < ARRAY_SIZE(users); i++) {
+		struct actor *init = actor_start_with((struct actor_options){ users[i],
+									      CLONE_NEWPID });
+
+		hosting(init, "db", 0);
+		EXPECT_EQ(-EACCES, run_in_container(init, stop_by_force));
+		EXPECT_EQ(-EACCES, do_retire(init, init->provider, PROVLINK_RETIRE_FORCE));
+		EXPECT_TRUE(actor_is_alive(init));
+		EXPECT_EQ(PROVLINK_STATE_DEAD,
+			  do_retire_named(actor_start(users[i]), "db", PROVLINK_RETIRE_FORCE));
+		EXPECT_TRUE(actor_was_killed(init));
+	}
 }
 
 static void declare_impatient(struct actor *manager, const char *authority, __u64 timeout_ns)
@@ -56,6 +102,23 @@ RULE(a_users_report_does_not_kill_a_host_that_has_since_become_privileged)
 	ASSERT_EQ(0, report(client_start(USER1, "plain", PROVLINK_UNSTABLE)));
 	EXPECT_TRUE(actor_was_killed(plain));
 	EXPECT_TRUE(actor_is_alive(privileged));
+}
+
+RULE(a_report_from_inside_a_container_does_not_kill_its_init)
+{
+	struct actor *manager = manager_self(), *plain = reported_host(manager, "plain");
+	struct actor *init = actor_start_with((struct actor_options){ USER1, CLONE_NEWPID });
+
+	declare_impatient(manager, "db", HOUR);
+	hosting(init, "db", CALLS);
+	call_in_flight(init, client_start(USER1, "db", PROVLINK_UNSTABLE));
+	ASSERT_EQ(0, run_in_container(init, connect_and_report));
+
+	declare_impatient(manager, "db", 1);
+	declare_impatient(manager, "plain", 1);
+	ASSERT_EQ(0, report(client_start(USER1, "plain", PROVLINK_UNSTABLE)));
+	EXPECT_TRUE(actor_was_killed(plain));
+	EXPECT_TRUE(actor_is_alive(init));
 }
 
 static void abandon_call(struct actor *host, struct actor *client)

@@ -173,33 +173,11 @@ RULE(a_snapshot_that_does_not_fit_writes_nothing_and_gives_its_size)
 	EXPECT_EQ(size, ((struct provlink_entry *)room)->size);
 }
 
-static void remove_instance(const char *directory)
-{
-	MUST(!rmdir(directory));
-}
-
-static bool traced(const char *trace, const char *event, const char *word)
-{
-	const char *line = trace;
-
-	while ((line = strstr(line, event))) {
-		const char *end = strchrnul(line, '\n');
-
-		if (memmem(line, end - line, word, strlen(word)))
-			return true;
-		line = end;
-	}
-	return false;
-}
-
 RULE(each_step_in_a_providers_life_fires_a_tracepoint)
 {
-	const char *instance = "/sys/kernel/tracing/instances/provlink-test", *trace;
+	const char *instance = tracer_start("provlink"), *trace;
 	struct actor *manager = manager_self(), *host, *victim;
 
-	ASSERT_EQ(0, mkdir(instance, 0700));
-	undo_later(remove_instance, instance);
-	ASSERT_EQ(0, file_write(shared_printf("%s/events/provlink/enable", instance), "1"));
 	host = launched_host(manager, declare_args("notes", ROOT, 0));
 	do_retire(host, hosting(host, "brief", 0)->provider, PROVLINK_RETIRE_NOW);
 	victim = client_start(ROOT, "notes", PROVLINK_STABLE);

@@ -37,6 +37,38 @@ RULE(an_observer_is_told_what_changed_and_how_in_order)
 	EXPECT_EQ(0, do_poll(observer, 0));
 }
 
+RULE(a_notice_names_who_made_the_change_as_the_observer_sees_them)
+{
+	struct actor *host = host_start(ROOT, "db", 0), *observer = observer_start(ROOT, "", 0);
+	struct actor *inside = actor_start_with((struct actor_options){ ROOT, CLONE_NEWPID });
+	struct provlink_ioc_notify args = RAW(notify, PROVLINK_CHANGE_UPDATE, host->provider,
+					      .pid = inside->pid);
+
+	ASSERT_GT(do_observe(inside, "db", "", 0), 0);
+	ASSERT_EQ(0, actor_ioctl(host, PROVLINK_IOC_NOTIFY, &args));
+	EXPECT_EQ(inside->pid, await_event(observer, PROVLINK_EVENT_CHANGE)->changer_pid);
+	EXPECT_EQ(1, await_event(inside, PROVLINK_EVENT_CHANGE)->changer_pid);
+
+	/* The struct as it was first released has no pid, whatever follows it in memory. */
+	args.size = offsetof(struct provlink_ioc_notify, pid);
+	ASSERT_EQ(0, actor_ioctl(host, PROVLINK_IOC_NOTIFY, &args));
+	EXPECT_EQ(0, await_event(observer, PROVLINK_EVENT_CHANGE)->changer_pid);
+}
+
+RULE(a_probe_tells_whether_anyone_observes_and_tells_no_observer)
+{
+	struct actor *host = host_start(ROOT, "db", 0), *observer;
+	struct provlink_ioc_notify args = RAW(notify, 0, host->provider,
+					      .flags = PROVLINK_NOTIFY_PROBE);
+
+	EXPECT_EQ(0, actor_ioctl(host, PROVLINK_IOC_NOTIFY, &args));
+	observer = observer_start(ROOT, "", 0);
+	EXPECT_EQ(1, actor_ioctl(host, PROVLINK_IOC_NOTIFY, &args));
+	EXPECT_EQ(0, do_poll(observer, 0));
+	ASSERT_EQ(0, do_close(observer));
+	EXPECT_EQ(0, actor_ioctl(host, PROVLINK_IOC_NOTIFY, &args));
+}
+
 RULE(an_observer_hears_of_its_path_and_those_above_by_whole_segments)
 {
 	struct actor *host = host_start(ROOT, "db", 0), *exact = observer_start(ROOT, "/a/b", 0);
