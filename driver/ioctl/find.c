@@ -1,16 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "ioctl/find.h"
-#include "lifecycle/death.h"
+#include "lifecycle/reaper.h"
 #include "lifecycle/tell.h"
 
 struct provlink_connection *provlink_lock_connection(const struct provlink_handle *handle, u64 id)
 {
+	unsigned int turns = PROVLINK_HELP_TURNS_MAX;
 	struct provlink_connection *connection;
 	int err;
 
 	while (!(err = provlink_lock_handle(handle))) {
 		connection = provlink_connection_find(handle, id);
-		if (connection && !provlink_settle(connection->provider)) {
+		if (connection && !provlink_settle_upstream(connection->provider, &turns)) {
 			/* The caller may see the new state, so its event must be there too. */
 			provlink_tell_connection(connection);
 			return connection;
@@ -25,11 +26,12 @@ struct provlink_connection *provlink_lock_connection(const struct provlink_handl
 int provlink_lock_target(const struct provlink_handle *handle, const struct provlink_query *query,
 			 struct provlink_target *target)
 {
+	unsigned int turns = PROVLINK_HELP_TURNS_MAX;
 	int err = 0;
 
 	while (!err && !(err = provlink_lock_handle(handle))) {
 		err = provlink_lookup(target, query);
-		if (!err && !(target->instance && provlink_settle(target->instance)))
+		if (!err && !(target->instance && provlink_settle_upstream(target->instance, &turns)))
 			return 0;
 		provlink_unlock();
 	}

@@ -8,7 +8,7 @@
 
 #include "history/record.h"
 #include "ioctl/ioctl.h"
-#include "lifecycle/death.h"
+#include "lifecycle/reaper.h"
 #include "lifecycle/launch.h"
 #include "lifecycle/memory.h"
 #include "lifecycle/tell.h"
@@ -88,12 +88,20 @@ static int find_scope(struct publication *p)
 	return 0;
 }
 
-/* A dying provider is in nobody's way. So this settles it, and asks for another attempt. */
+/* A provider that is dying is in nobody's way. So this settles it, and asks for another attempt. */
 static int check_rival(struct provlink_provider *rival)
 {
+	unsigned int turns = PROVLINK_HELP_TURNS_MAX;
+	int err;
+
 	if (!rival)
 		return 0;
-	return provlink_settle(rival) ? -EAGAIN : -EEXIST;
+	provlink_provider_get(rival);
+	while (provlink_settle_upstream(rival, &turns))
+		;
+	err = provlink_state_ended(rival->state) ? -EAGAIN : -EEXIST;
+	provlink_provider_put(rival);
+	return err;
 }
 
 static int reserve_name(struct publication *p, struct provlink_span name)

@@ -2,13 +2,13 @@
 #include <linux/kthread.h>
 
 #include "lifecycle/cascade.h"
+#include "lifecycle/death.h"
 #include "lifecycle/reaper.h"
 #include "lifecycle/teardown.h"
 #include "object/mark.h"
 
 #define STEPS_IN_A_TURN		4
 #define STEPS_WITHOUT_KILL_MAX	1024
-#define CATCH_UP_STEPS_MAX	4096
 
 static struct task_struct *reaper;
 
@@ -48,13 +48,25 @@ static int run_reaper(void *unused)
 	return 0;
 }
 
+bool provlink_settle_upstream(struct provlink_provider *provider, unsigned int *turns)
+{
+	if (provlink_settle(provider))
+		return true;
+	if (!provlink_state_serves(provider->state) || !provider->host->nr_holders || !*turns ||
+	    !take_turn())
+		return false;
+	--*turns;
+	provlink_relock();
+	return true;
+}
+
 void provlink_catch_up(void)
 {
 	unsigned int i;
 	bool busy = true;
 
 	provlink_lock();
-	for (i = 0; busy && i < CATCH_UP_STEPS_MAX; i++) {
+	for (i = 0; busy && i < PROVLINK_HELP_TURNS_MAX; i++) {
 		busy = take_turn();
 		busy |= provlink_jobs_help();
 		if (busy)

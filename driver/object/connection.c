@@ -81,6 +81,7 @@ static int count_stable_connection(struct provlink_connection *connection, int c
 	atomic_add(change, &provider->nr_stable);
 	if (!connection->is_holder) {
 		connection->is_holder = true;
+		connection->handle->process->nr_holders++;
 		rb_add(&connection->holder_node, &provider->holders, holder_less);
 		provlink_provider_note_holders(provider);
 	}
@@ -196,8 +197,10 @@ static void leave_provider(struct provlink_connection *connection)
 
 	if (provider->next_holder == connection)
 		provider->next_holder = provlink_holder_of(rb_next(&connection->holder_node));
-	if (connection->is_holder)
+	if (connection->is_holder) {
 		rb_erase(&connection->holder_node, &provider->holders);
+		connection->handle->process->nr_holders--;
+	}
 	rb_erase(&connection->provider_node, &provider->connections);
 	end_wait(connection);
 	if (RB_EMPTY_ROOT(&provider->connections))

@@ -50,6 +50,7 @@ struct provlink_process {
 	unsigned int steps_without_kill;
 
 	/* The cascade that kills it, under the topology lock. */
+	unsigned int nr_holders;		/* its connections that have ever been stable */
 	struct provlink_provider *origin;	/* the provider whose death began it */
 	struct provlink_connection *fatal_connection;	/* until the kill is recorded */
 	struct list_head kill_link;

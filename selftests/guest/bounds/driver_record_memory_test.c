@@ -7,14 +7,16 @@
 
 static long report_often(struct actor *me, void *times)
 {
+	long connection = do_acquire(me, "db", PROVLINK_UNSTABLE);
+
 	for (int i = 0; i < *(int *)times; i++)
-		MUST(!raw_ioctl(me->fd, PROVLINK_IOC_REPORT, &RAW(report, 0, me->connection)));
+		MUST(!raw_ioctl(me->fd, PROVLINK_IOC_REPORT, &RAW(report, 0, connection)));
 	return 0;
 }
 
 static void make_records(struct actor *actor, int count)
 {
-	actor_run(holding(actor, "db", PROVLINK_UNSTABLE), report_often, &count, sizeof(count));
+	MUST(!actor_run(actor, report_often, &count, sizeof(count)));
 }
 
 static long kernel_memory(const char *cgroup)
@@ -84,6 +86,9 @@ RULE(neither_a_record_nor_a_declaration_keeps_a_pid_namespace_alive)
 	actor_kill(host, SIGKILL);
 	ASSERT_TRUE(actor_was_killed(victim));
 	ASSERT_NE(NULL, record_find(manager, PROVLINK_RECORD_KILLED, victim->pid));
+	/* The test's own pidfds hold the namespaces too. */
+	actor_free(host);
+	actor_free(victim);
 	EXPECT_TRUE(EVENTUALLY(pid_namespace_can_be_made()));
 }
 
@@ -94,7 +99,7 @@ RULE(a_record_gives_a_pid_in_its_own_namespace_and_none_in_a_later_one)
 	EXPECT_EQ(1, record_find(container, PROVLINK_RECORD_PUBLISHED, 0)->host.pid);
 	EXPECT_EQ(container->pid,
 		  record_find(actor_self(), PROVLINK_RECORD_PUBLISHED, 0)->host.pid);
-	actor_kill(container, SIGKILL);
+	actor_free(container);
 
 	/* Once the first is freed, the next namespace gets its inode number. */
 	setting_set("/proc/sys/user/max_pid_namespaces", "1");

@@ -222,6 +222,17 @@ RULE(a_successors_client_lives_through_the_cascade_of_its_predecessor)
 	EXPECT_EQ(PROVLINK_STATE_PUBLISHED, link_state(client));
 }
 
+RULE(a_release_after_the_first_death_saves_nobody_at_the_end_of_a_chain)
+{
+	struct actor *host = host_start(ROOT, "db", 0), *links[12], *last;
+
+	chain_start(links, ARRAY_SIZE(links), "db");
+	last = client_start(ROOT, "link11", PROVLINK_STABLE);
+	kill(host->pid, SIGKILL);
+	EXPECT_EQ(ACTOR_DIED, do_release(last, last->connection, PROVLINK_STABLE));
+	EXPECT_TRUE(actor_was_killed(last));
+}
+
 static long wait_in_poll(struct actor *self, void *unused)
 {
 	return do_poll(self, -1);
