@@ -102,6 +102,7 @@ test_each_obstacle_to_building_is_named() {
 	assert_status 1
 	assert_line '^problem +the module is not loaded'
 	assert_line '^problem +this kernel lacks CONFIG_TRACEPOINTS'
+	assert_line '^problem +this kernel lacks CONFIG_SHMEM'
 	assert_line '^note +this kernel lacks CONFIG_MMU_NOTIFIER'
 	assert_contains "$out" "problem  the module is not installed for kernel $release"
 	assert_contains "$out" 'apt install provlink-dkms'

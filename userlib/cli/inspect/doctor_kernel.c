@@ -59,7 +59,7 @@ static void check_options(const struct kernel *kernel)
 	} options[] = {
 		{ "CONFIG_MODULES", true, "it cannot load modules" },
 		{ "CONFIG_TRACEPOINTS", true, "the module could not see a process die" },
-		{ "CONFIG_RT_MUTEXES", true, "the module could not be built" },
+		{ "CONFIG_SHMEM", true, "the module could not be built" },
 		{ "CONFIG_MMU_NOTIFIER", false, "an exit is noticed only once memory is freed" },
 	};
 	char path[PATH_MAX], line[64];
@@ -68,7 +68,7 @@ static void check_options(const struct kernel *kernel)
 	if (!find_config(kernel, path)) {
 		finding_print(FINDING_NOTE, "this kernel's options are unknown: %s",
 			      "there is no config file in /boot or with its headers");
-		finding_advise("Look in /proc/config.gz for TRACEPOINTS and RT_MUTEXES.");
+		finding_advise("Look in /proc/config.gz for TRACEPOINTS and SHMEM.");
 		return;
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(options); i++) {
