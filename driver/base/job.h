@@ -24,14 +24,14 @@
 struct provlink_job;
 
 /* It runs under the topology lock, and may drop it. It dequeues the job once that is done. */
-typedef void provlink_job_step(struct provlink_job *job);
+typedef void provlink_job_step_t(struct provlink_job *job);
 
 struct provlink_job {
 	struct list_head link;
-	provlink_job_step *step;
+	provlink_job_step_t *step;
 };
 
-static inline void provlink_job_init(struct provlink_job *job, provlink_job_step *step)
+static inline void provlink_job_init(struct provlink_job *job, provlink_job_step_t *step)
 {
 	INIT_LIST_HEAD(&job->link);
 	job->step = step;

@@ -116,10 +116,18 @@ struct provlink_user *provlink_user_find_or_create(kuid_t uid)
 
 void provlink_user_put(struct provlink_user *user)
 {
-	if (!user || !refcount_dec_and_lock(&user->refs, &users_lock))
+	bool last;
+
+	if (!user || refcount_dec_not_one(&user->refs))
 		return;
-	provlink_tree_remove(&users, &user->node);
+	/* A search takes its reference under this lock, so the last one is dropped under it too. */
+	spin_lock(&users_lock);
+	last = refcount_dec_and_test(&user->refs);
+	if (last)
+		provlink_tree_remove(&users, &user->node);
 	spin_unlock(&users_lock);
+	if (!last)
+		return;
 	WARN_ON_ONCE(memchr_inv(user->used, 0, sizeof(user->used)));
 	kfree(user);
 }

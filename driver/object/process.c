@@ -12,7 +12,7 @@
 static DEFINE_READ_MOSTLY_HASHTABLE(processes, 12);
 static unsigned int nr_processes;
 
-struct provlink_process *provlink_process_alloc(struct pid *tgid, provlink_job_step *teardown)
+struct provlink_process *provlink_process_alloc(struct pid *tgid, provlink_job_step_t *teardown)
 {
 	struct provlink_process *process = kzalloc(sizeof(*process), GFP_KERNEL_ACCOUNT);
 

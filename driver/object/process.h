@@ -100,7 +100,7 @@ static inline struct task_struct *provlink_process_leader(const struct provlink_
 }
 
 /* Returns a new object for @tgid that is in no table, or NULL. It may sleep. */
-struct provlink_process *provlink_process_alloc(struct pid *tgid, provlink_job_step *teardown);
+struct provlink_process *provlink_process_alloc(struct pid *tgid, provlink_job_step_t *teardown);
 
 /* Drops a reference. @process may be NULL. */
 void provlink_process_put(struct provlink_process *process);
