@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /* The program's own loop: whatever is waiting on the handle's descriptor. */
 #include <poll.h>
-#include <time.h>
 
+#include "common/clock.h"
 #include "lib/base/event.h"
 #include "lib/client/counts.h"
 #include "lib/client/listener.h"
@@ -79,18 +79,10 @@ int provlink_dispatch(struct provlink *link)
 	return ret == -EAGAIN ? 0 : ret;
 }
 
-static int64_t now_ms(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * 1000LL + now.tv_nsec / 1000000;
-}
-
 int provlink_read_event(struct provlink *link, int timeout_ms, struct provlink_event **event)
 {
-	/* One more, for the part of a millisecond that now_ms() drops. */
-	int64_t deadline = timeout_ms > 0 ? now_ms() + timeout_ms + 1 : 0;
+	/* One more, for the part of a millisecond that monotonic_ms() drops. */
+	int64_t deadline = timeout_ms > 0 ? (int64_t)monotonic_ms() + timeout_ms + 1 : 0;
 	int ret = event ? link_check(link) : -EINVAL;
 
 	if (ret)
@@ -105,7 +97,7 @@ int provlink_read_event(struct provlink *link, int timeout_ms, struct provlink_e
 		if (ret <= 0)
 			return ret ? -errno : -EAGAIN;
 		if (deadline) {
-			int64_t left = deadline - now_ms();
+			int64_t left = deadline - (int64_t)monotonic_ms();
 
 			if (left < timeout_ms)
 				timeout_ms = left > 0 ? left : 0;

@@ -23,11 +23,6 @@ struct provlink_records {
 	uint64_t entries[RECORDS_ROOM / sizeof(uint64_t)];
 };
 
-const char *provlink_entry_text(const struct provlink_entry *entry, uint32_t at)
-{
-	return at && at < entry->size ? (const char *)entry + at : "";
-}
-
 int provlink_snapshot_take(struct provlink *link, uint32_t flags,
 			   struct provlink_snapshot **snapshot)
 {

@@ -8,6 +8,7 @@
 #include "lib/base/device.h"
 #include "lib/client/cache.h"
 #include "lib/client/listener.h"
+#include "lib/content/content_serve.h"
 #include "lib/host/install.h"
 #include "lib/host/provider.h"
 
@@ -49,6 +50,7 @@ static int make_link(void)
 		return -error;
 	}
 	link->fd = fd;
+	link->content = &content_hooks;
 	link->serial = ++links_made;
 	if (!this_process->serial)
 		this_process->serial = link->serial;

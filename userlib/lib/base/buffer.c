@@ -3,7 +3,6 @@
 #include <sys/mman.h>
 
 #include "lib/base/buffer.h"
-#include "lib/base/protocol.h"
 
 /* Mappings count against the user's limit, which all of their processes share. */
 #define REPLY_BYTES_MAX		(8 << 20)

@@ -22,6 +22,9 @@ struct reply {
 /* Needs the lock. Returns NULL if there is no memory. */
 struct reply *reply_get(struct provlink *link);
 
+/* Returns whether the reply came before a fork(). Its bytes are then not mapped here. */
+bool reply_is_inherited(const struct provlink_message *message);
+
 /* A request of this length found no buffer. */
 void buffers_add_request(struct provlink *link, size_t length);
 

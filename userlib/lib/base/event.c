@@ -17,6 +17,11 @@ struct event_room {
 	};
 };
 
+const char *provlink_entry_text(const struct provlink_entry *entry, uint32_t at)
+{
+	return at && at < entry->size ? (const char *)entry + at : "";
+}
+
 /* An older module writes a shorter entry, whose text begins where this member would be. */
 static pid_t changer_of(const struct provlink_event_entry *entry)
 {

@@ -22,6 +22,10 @@
 
 #define RECENT_NAMES		16
 
+/* Marks the ids that the library makes up for what has no connection in the driver. */
+#define ID_LOCAL	(1ULL << 63)
+#define ID_COPY		(1ULL << 62)
+
 struct cache {
 	struct table by_ticket;
 	struct table by_id;
@@ -62,6 +66,7 @@ struct provlink {
 	const atomic_uint *epochs;
 	uint64_t serial;		/* no earlier handle had it, before a fork either */
 	unsigned long opens;
+	const struct content_hooks *content;
 	struct condition changed;	/* a callback, an install or a pool has ended */
 	struct cache cache;
 	struct buffers buffers;

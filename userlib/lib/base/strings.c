@@ -8,7 +8,7 @@
 
 #include <provlink/words.h>
 
-#include "lib/base/table.h"
+#include "common/array.h"
 
 #define PICK(words, value)	pick(words, ARRAY_SIZE(words), value)
 

@@ -15,10 +15,6 @@
 
 #include "lib/base/handle.h"
 
-/* Marks the ids that the library makes up for what has no connection in the driver. */
-#define ID_LOCAL	(1ULL << 63)
-#define ID_COPY		(1ULL << 62)
-
 struct cached {
 	struct table_node by_ticket;	/* the key is what the program has for a pointer */
 	struct table_node by_id;	/* the key is the driver's id */

@@ -1,49 +1,13 @@
 // SPDX-License-Identifier: MIT
 /* The caller's side of a call. */
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "lib/base/buffer.h"
-#include "lib/base/protocol.h"
 #include "lib/client/cache.h"
+#include "lib/client/call.h"
 #include "lib/host/provider.h"
 #include "lib/host/request.h"
-
-/* The driver reads the word, and knows the token by its address. */
-struct provlink_cancellation {
-	_Atomic uint32_t cancelled;
-};
-
-int provlink_cancellation_new(struct provlink_cancellation **cancellation)
-{
-	if (!cancellation)
-		return -EINVAL;
-	*cancellation = calloc(1, sizeof(**cancellation));
-	return *cancellation ? 0 : -ENOMEM;
-}
-
-void provlink_cancellation_free(struct provlink_cancellation *cancellation)
-{
-	free(cancellation);
-}
-
-void provlink_cancel(struct provlink_cancellation *cancellation)
-{
-	struct provlink_ioc_cancel io = { .size = sizeof(io), .cancel = address_of(cancellation) };
-	int saved_errno = errno;
-
-	if (!cancellation)
-		return;
-	cancellation->cancelled = 1;
-	link_ioctl(this_process->link, PROVLINK_IOC_CANCEL, &io);
-	errno = saved_errno;
-}
-
-bool provlink_is_cancelled(const struct provlink_cancellation *cancellation)
-{
-	return cancellation && cancellation->cancelled;
-}
 
 /* No handler may make its caller believe that the connection has ended. */
 static int handler_error(int error)

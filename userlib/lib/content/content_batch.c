@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "lib/content/content.h"
+#include "lib/content/content_batch.h"
 #include "lib/content/rows.h"
 #include "lib/data/uri.h"
 #include "lib/data/window.h"

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: MIT
 /* What a provider can ask of the call that it serves, and its notices and grants. */
 #include <stdlib.h>
+#include <string.h>
 
-#include "lib/base/protocol.h"
-#include "lib/content/content.h"
+#include "lib/content/content_context.h"
 #include "lib/data/uri.h"
 
 #define CHANGES		(PROVLINK_CHANGE_INSERT | PROVLINK_CHANGE_UPDATE | PROVLINK_CHANGE_DELETE)
@@ -23,7 +23,7 @@ const char *context_explain(struct provlink_context *context, int error)
 	if (context->message.error == error)
 		return context->message.text;
 	if (message_of_thread()->error != error)
-		message_set(error, "provider %s failed: %s", provider_authority(context->provider),
+		message_set(error, "provider %s failed: %s", context->provider->authority,
 			    strerror(-error));
 	return message_of_thread()->text;
 }
@@ -31,7 +31,7 @@ const char *context_explain(struct provlink_context *context, int error)
 int context_unsupported(struct provlink_context *context, const char *operation)
 {
 	return fail(-EOPNOTSUPP, "%s is not supported by provider %s", operation,
-		    provider_authority(context->provider));
+		    context->provider->authority);
 }
 
 int provlink_context_cancelled(struct provlink_context *context)
@@ -76,12 +76,12 @@ void *provlink_context_data(const struct provlink_context *context)
 int content_spell(struct provlink_provider *provider, const struct provlink_uri *uri,
 		  struct provlink_uri **canonical)
 {
-	const struct provlink_provider_ops *ops = provider_ops(provider);
+	const struct provlink_provider_ops *ops = provider->ops;
 	int err = 0;
 
 	*canonical = NULL;
-	if (ops && ops->canonicalize)
-		err = ops->canonicalize(provider_data(provider), uri, canonical);
+	if (ops->canonicalize)
+		err = ops->canonicalize(provider->data, uri, canonical);
 	if (err >= 0)
 		return 0;
 	provlink_uri_free(*canonical);
@@ -101,7 +101,7 @@ int context_check(struct provlink_context *context, const char *path, unsigned i
 	if (err == -EACCES)
 		return fail(err, "user %u is not permitted to %s " URI_SCHEME "%s%s",
 			    provlink_request_caller(context->request)->uid, verbs[access],
-			    provider_authority(context->provider), path);
+			    context->provider->authority, path);
 	return err;
 }
 
@@ -186,7 +186,7 @@ static int parse_own(struct provlink_provider *provider, const char *text,
 		return err;
 	if (!provider_has_authority(provider, (*uri)->authority))
 		return fail(-EINVAL, "%s is not a URI of provider %s", (*uri)->text,
-			    provider_authority(provider));
+			    provider->authority);
 	err = content_spell(provider, *uri, &canonical);
 	if (err)
 		return fail(err, "the provider cannot spell %s: %s", (*uri)->text, strerror(-err));

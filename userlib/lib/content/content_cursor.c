@@ -3,10 +3,11 @@
 #include <pthread.h>
 #include <stdlib.h>
 
-#include "lib/base/protocol.h"
-#include "lib/content/content.h"
+#include "lib/content/content_batch.h"
+#include "lib/content/content_cursor.h"
 #include "lib/content/rows.h"
 #include "lib/data/uri.h"
+#include "lib/host/request.h"
 
 #define CLIENT_CURSORS_MAX	128
 #define USER_CURSORS_MAX	512
@@ -60,21 +61,20 @@ static void close_cursors(struct cursor_table *table, uint64_t client, uint64_t 
 	}
 }
 
-int content_provider_begin(struct provlink_provider *provider __attribute__((unused)),
-			   void **content)
+int content_provider_begin(struct provlink_provider *provider)
 {
 	struct cursor_table *table = calloc(1, sizeof(*table));
 
 	if (!table)
 		return -ENOMEM;
 	pthread_mutex_init(&table->lock, NULL);
-	*content = table;
+	provider->content = table;
 	return 0;
 }
 
 void content_provider_end(struct provlink_provider *provider)
 {
-	struct cursor_table *table = provider_content(provider);
+	struct cursor_table *table = provider->content;
 
 	close_cursors(table, 0, 0);
 	pthread_mutex_destroy(&table->lock);
@@ -83,13 +83,13 @@ void content_provider_end(struct provlink_provider *provider)
 
 void content_client_gone(struct provlink_provider *provider, uint64_t client)
 {
-	close_cursors(provider_content(provider), client, 0);
+	close_cursors(provider->content, client, 0);
 }
 
 void content_close_cursor(struct provlink_provider *provider, uint64_t client, uint64_t id)
 {
 	if (id)
-		close_cursors(provider_content(provider), client, id);
+		close_cursors(provider->content, client, id);
 }
 
 struct usage {
@@ -132,7 +132,7 @@ static int keep_cursor(struct provlink_context *context, struct row_source *sour
 		       const char *path, uint64_t *id)
 {
 	const struct provlink_caller *caller = provlink_request_caller(context->request);
-	struct cursor_table *table = provider_content(context->provider);
+	struct cursor_table *table = context->provider->content;
 	struct kept_cursor *cursor = malloc(sizeof(*cursor) + strlen(path) + 1);
 	int err;
 
@@ -200,7 +200,7 @@ int content_fetch(struct provlink_context *context, struct verb_request *request
 	struct kept_cursor *cursor;
 	int err;
 
-	cursor = get_cursor(provider_content(context->provider), answer->client, request->cursor);
+	cursor = get_cursor(context->provider->content, answer->client, request->cursor);
 	if (!cursor)
 		return fail(-EBADF, "the provider has no such cursor for this client");
 	err = context_check(context, cursor->path, PROVLINK_ACCESS_READ);

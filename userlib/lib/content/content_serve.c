@@ -3,8 +3,10 @@
 #include <stdlib.h>
 
 #include "lib/base/fd.h"
-#include "lib/base/protocol.h"
-#include "lib/content/content.h"
+#include "lib/content/content_batch.h"
+#include "lib/content/content_cursor.h"
+#include "lib/content/content_serve.h"
+#include "lib/content/content_stream.h"
 #include "lib/data/uri.h"
 
 /* A reply that is copied goes out with the next receive, and saves a system call. */
@@ -83,7 +85,7 @@ static int serve_exact_change(struct provlink_context *context, struct verb_requ
 	if (!context->ops->batch)
 		return fail(-EOPNOTSUPP,
 			    "an expected count is not supported by provider %s, which has no transactions",
-			    provider_authority(context->provider));
+			    context->provider->authority);
 	request->batch.is_single_verb = true;
 	err = content_apply(context, &request->batch);
 	answer->reply.count = request->batch.steps->count;
@@ -145,7 +147,7 @@ static int respell(struct provlink_context *context, struct provlink_uri *uri)
 	int err = 0;
 
 	if (!provider_has_authority(context->provider, uri->authority))
-		err = uri_set_authority(uri, provider_authority(context->provider));
+		err = uri_set_authority(uri, context->provider->authority);
 	err = err ?: content_spell(context->provider, uri, &canonical);
 	if (!err && canonical)
 		uri_replace(uri, canonical);
@@ -244,14 +246,14 @@ static int write_answer(struct provlink_context *context, const struct provlink_
 	return err;
 }
 
-int content_serve(struct provlink_request *request, const struct provlink_message *message)
+static int serve_verb(struct provlink_request *request, const struct provlink_message *message)
 {
 	struct provlink_provider *provider = provlink_request_provider(request);
 	struct provlink_context context = {
 		.request = request,
 		.provider = provider,
-		.ops = provider_ops(provider),
-		.data = provider_data(provider),
+		.ops = provider->ops,
+		.data = provider->data,
 	};
 	struct answer *answer = malloc(sizeof(*answer));
 	struct provlink_message reply;
@@ -283,3 +285,10 @@ int content_serve(struct provlink_request *request, const struct provlink_messag
 	free_answer(answer, err);
 	return err;
 }
+
+const struct content_hooks content_hooks = {
+	.begin = content_provider_begin,
+	.end = content_provider_end,
+	.serve = serve_verb,
+	.client_gone = content_client_gone,
+};

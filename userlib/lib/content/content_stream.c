@@ -18,7 +18,7 @@
 #include "lib/base/fd.h"
 #include "lib/base/pipe.h"
 #include "lib/base/thread.h"
-#include "lib/content/content.h"
+#include "lib/content/content_stream.h"
 #include "lib/host/transfer.h"
 
 /* Clients must not be able to use up the host's threads and descriptors. */

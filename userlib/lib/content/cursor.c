@@ -5,9 +5,9 @@
  */
 #include <stdlib.h>
 
+#include "lib/base/buffer.h"
 #include "lib/base/error.h"
-#include "lib/base/protocol.h"
-#include "lib/content/resolver.h"
+#include "lib/content/cursor.h"
 #include "lib/data/window.h"
 
 struct half {
@@ -51,9 +51,9 @@ static bool covers(const struct half *half, uint64_t position)
 }
 
 /* Makes the reply the spare half, which must be empty. */
-static int take_rows(struct provlink_cursor *cursor, struct received *received, uint64_t first)
+static int take_rows(struct provlink_cursor *cursor, struct response *response, uint64_t first)
 {
-	const struct verb_reply *reply = &received->reply;
+	const struct verb_reply *reply = &response->reply;
 	uint64_t end = first + reply->count;
 	int err;
 
@@ -64,8 +64,8 @@ static int take_rows(struct provlink_cursor *cursor, struct received *received, 
 	if (err)
 		return err;
 	cursor->spare.first = first;
-	cursor->spare.message = received->message;
-	received->message = NULL;
+	cursor->spare.message = response->message;
+	response->message = NULL;
 	if (reply->count && end > cursor->seen)
 		cursor->seen = end;
 	if (reply->last)
@@ -83,7 +83,7 @@ static int take_columns(struct provlink_cursor *cursor, const struct provlink_va
 	return checker.error ?: values_copy(&cursor->columns, names);
 }
 
-int cursor_new(struct route *route, struct received *first, struct provlink_cursor **result)
+int cursor_new(struct route *route, struct response *first, struct provlink_cursor **result)
 {
 	const struct verb_reply *reply = &first->reply;
 	struct provlink_cursor *cursor;
@@ -131,13 +131,13 @@ static int fetch(struct provlink_cursor *cursor, uint64_t first)
 		.cursor = cursor->id,
 		.position = first,
 	};
-	struct received received;
+	struct response response;
 	int err;
 
 	drop_half(&cursor->spare);
-	err = route_call(&cursor->route, &request, &received) ?:
-	      take_rows(cursor, &received, first);
-	received_clear(&received);
+	err = route_call(&cursor->route, &request, &response) ?:
+	      take_rows(cursor, &response, first);
+	response_clear(&response);
 	return err;
 }
 

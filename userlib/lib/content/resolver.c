@@ -1,16 +1,14 @@
 // SPDX-License-Identifier: MIT
 #include <stdlib.h>
-#include <time.h>
 
+#include "common/clock.h"
 #include "lib/base/error.h"
-#include "lib/base/protocol.h"
+#include "lib/client/call.h"
 #include "lib/content/resolver.h"
 #include "lib/data/uri.h"
 
-#define NS_PER_SECOND		1000000000ULL
-
 /* A host that misses this frees the cursor when the connection ends. */
-#define CLOSE_TIMEOUT_NS	(10 * NS_PER_SECOND)
+#define CLOSE_TIMEOUT_NS	(10 * NSEC_PER_SEC)
 
 /* One verb, through all its tries. */
 struct errand {
@@ -101,11 +99,11 @@ static int reference_change(struct reference *reference, enum provlink_ref kind)
 	return err;
 }
 
-void received_clear(struct received *received)
+void response_clear(struct response *response)
 {
-	values_clear(&received->reply.values);
-	provlink_reply_free(received->message);
-	*received = (struct received){};
+	values_clear(&response->reply.values);
+	provlink_reply_free(response->message);
+	*response = (struct response){};
 }
 
 static bool has_ended(int error)
@@ -128,7 +126,7 @@ int reply_error(const struct verb_reply *reply)
 }
 
 static int exchange(const struct route *route, const struct wire_writer *bytes,
-		    struct received *received)
+		    struct response *response)
 {
 	const struct provlink_message request = { .data = bytes->data, .length = bytes->length };
 	const struct provlink_call_options options = {
@@ -143,23 +141,23 @@ static int exchange(const struct route *route, const struct wire_writer *bytes,
 			    route->name);
 	if (err)
 		return describe(err, route->name, NULL);
-	received->message = message;
-	err = verb_get_reply(&received->reply, message->data, message->length);
+	response->message = message;
+	err = verb_get_reply(&response->reply, message->data, message->length);
 	if (err) {
-		received_clear(received);
+		response_clear(response);
 		return fail(err, "provider %s: %s", route->name, provlink_error_message());
 	}
-	return reply_error(&received->reply);
+	return reply_error(&response->reply);
 }
 
 int route_call(const struct route *route, const struct verb_request *request,
-	       struct received *received)
+	       struct response *response)
 {
 	struct wire_writer bytes = {};
 	int err;
 
-	*received = (struct received){};
-	err = verb_put_request(&bytes, request) ?: exchange(route, &bytes, received);
+	*response = (struct response){};
+	err = verb_put_request(&bytes, request) ?: exchange(route, &bytes, response);
 	wire_writer_clear(&bytes);
 	return err;
 }
@@ -174,23 +172,15 @@ void route_close(struct route *route, uint64_t id)
 		   !reference_change(reference, PROVLINK_UNSTABLE))) {
 		const struct message earlier = *message_of_thread();
 		struct route closing = { *reference, route->name, CLOSE_TIMEOUT_NS, NULL };
-		struct received received;
+		struct response response;
 
 		if (route->timeout_ns && route->timeout_ns < closing.timeout_ns)
 			closing.timeout_ns = route->timeout_ns;
-		route_call(&closing, &request, &received);
-		received_clear(&received);
+		route_call(&closing, &request, &response);
+		response_clear(&response);
 		*message_of_thread() = earlier;
 	}
 	reference_release(reference);
-}
-
-static uint64_t now_ns(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * NS_PER_SECOND + now.tv_nsec;
 }
 
 /* Leaves the time that remains in the route. */
@@ -202,7 +192,7 @@ static int may_go_on(struct errand *errand)
 		return describe(-ECANCELED, errand->route.name, NULL);
 	if (!allowed)
 		return 0;
-	spent = now_ns() - errand->started_ns;
+	spent = clock_ns(CLOCK_MONOTONIC) - errand->started_ns;
 	if (spent >= allowed)
 		return describe(-ETIMEDOUT, errand->route.name, NULL);
 	errand->route.timeout_ns = allowed - spent;
@@ -285,7 +275,7 @@ static uint32_t acquire_flags(const struct errand *errand)
 
 /* If it fails, no reference is left. */
 static int attempt(struct errand *errand, enum provlink_ref kind, bool keep,
-		   struct received *received)
+		   struct response *response)
 {
 	struct route *route = &errand->route;
 	struct reference *reference = &route->reference;
@@ -296,15 +286,15 @@ static int attempt(struct errand *errand, enum provlink_ref kind, bool keep,
 		err = hold_bound(errand, reference);
 	else if (!err)
 		err = acquire(errand, acquire_flags(errand), reference);
-	err = err ?: may_go_on(errand) ?: exchange(route, &errand->bytes, received);
+	err = err ?: may_go_on(errand) ?: exchange(route, &errand->bytes, response);
 	if (err || !keep) {
 		reference_release(reference);
 		return err;
 	}
 	err = reference_change(reference, errand->resolver->kind);
 	if (err) {
-		route_close(route, received->reply.cursor);
-		received_clear(received);
+		route_close(route, response->reply.cursor);
+		response_clear(response);
 	}
 	return describe(err, route->name, NULL);
 }
@@ -329,26 +319,26 @@ static bool is_tried_again(const struct provlink_resolver *resolver, enum verb v
 }
 
 int resolver_run(const struct provlink_resolver *resolver, const struct verb_request *request,
-		 struct received *received, struct reference *kept)
+		 struct response *response, struct reference *kept)
 {
 	const struct provlink_uri *uri = request->batch.steps->uri;
 	struct errand errand = {
 		.resolver = resolver,
 		.request = request,
 		.uri = uri,
-		.started_ns = resolver->timeout_ns ? now_ns() : 0,
+		.started_ns = resolver->timeout_ns ? clock_ns(CLOCK_MONOTONIC) : 0,
 		.route = { .name = uri->name, .cancellation = resolver->cancellation },
 	};
 	int err;
 
-	*received = (struct received){};
+	*response = (struct response){};
 	err = verb_put_request(&errand.bytes, request) ?:
-	      attempt(&errand, first_kind(resolver, request->verb), kept, received);
+	      attempt(&errand, first_kind(resolver, request->verb), kept, response);
 	if (has_ended(err) && is_tried_again(resolver, request->verb)) {
 		int ending = err;
 
-		err = attempt(&errand, resolver->kind, kept, received);
-		if (err == -ENOENT && !received->message)
+		err = attempt(&errand, resolver->kind, kept, response);
+		if (err == -ENOENT && !response->message)
 			err = describe(ending, uri->name, NULL);
 	}
 	wire_writer_clear(&errand.bytes);

@@ -22,7 +22,7 @@ struct reference {
 };
 
 /* A reply, and the message that it points into. */
-struct received {
+struct response {
 	struct provlink_message *message;
 	struct verb_reply reply;
 };
@@ -36,26 +36,23 @@ struct route {
 };
 
 void reference_release(struct reference *reference);
-void received_clear(struct received *received);
+void response_clear(struct response *response);
 
 /* Returns the provider's error in @reply, or 0, and makes its message the thread's. */
 int reply_error(const struct verb_reply *reply);
 
 /*
- * These return the provider's error as well. @received is to be cleared whatever
+ * These return the provider's error as well. @response is to be cleared whatever
  * they return, and has a message only if the provider answered.
  */
 int route_call(const struct route *route, const struct verb_request *request,
-	       struct received *received);
+	       struct response *response);
 
 /* After a query or an open that succeeds, @kept has the reference for its result. */
 int resolver_run(const struct provlink_resolver *resolver, const struct verb_request *request,
-		 struct received *received, struct reference *kept);
+		 struct response *response, struct reference *kept);
 
 /* Closes the host's cursor, if @id is one, and releases the reference. */
 void route_close(struct route *route, uint64_t id);
-
-/* Takes the reference, whatever it returns, and may take the message from @first. */
-int cursor_new(struct route *route, struct received *first, struct provlink_cursor **result);
 
 #endif /* PROVLINK_LIB_CONTENT_RESOLVER_H */

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "lib/base/error.h"
+#include "lib/content/cursor.h"
 #include "lib/content/file.h"
 #include "lib/content/resolver.h"
 #include "lib/data/uri.h"
@@ -15,7 +16,7 @@
 struct single {
 	struct verb_request request;
 	struct step step;
-	struct received received;
+	struct response response;
 };
 
 static int begin(struct single *single, enum verb verb, const char *uri,
@@ -31,19 +32,19 @@ static int begin(struct single *single, enum verb verb, const char *uri,
 static int run(const struct provlink_resolver *resolver, struct single *single,
 	       struct reference *kept)
 {
-	return resolver_run(resolver, &single->request, &single->received, kept);
+	return resolver_run(resolver, &single->request, &single->response, kept);
 }
 
 static int end(struct single *single, int err)
 {
-	received_clear(&single->received);
+	response_clear(&single->response);
 	provlink_uri_free(single->step.uri);
 	return err;
 }
 
 static int get_uri(const struct single *single, struct provlink_uri **uri)
 {
-	const char *text = single->received.reply.text;
+	const char *text = single->response.reply.text;
 	int err = text ? provlink_uri_parse(text, uri) : 0;
 
 	if (!text)
@@ -66,7 +67,7 @@ int provlink_query(const struct provlink_resolver *resolver, const char *uri,
 
 	if (!err) {
 		route.name = single.step.uri->name;
-		err = cursor_new(&route, &single.received, cursor);
+		err = cursor_new(&route, &single.response, cursor);
 	}
 	return end(&single, err);
 }
@@ -93,7 +94,7 @@ int provlink_insert(const struct provlink_resolver *resolver, const char *uri,
 static int end_with_count(struct single *single, int err, uint64_t *count)
 {
 	if (count)
-		*count = single->received.reply.count;
+		*count = single->response.reply.count;
 	return end(single, err);
 }
 
@@ -185,16 +186,16 @@ int provlink_delete_exactly(const struct provlink_resolver *resolver, const char
 int provlink_apply_batch(const struct provlink_resolver *resolver, struct provlink_batch *batch)
 {
 	const struct verb_request request = { .verb = VERB_BATCH, .batch = *batch };
-	struct received received;
+	struct response response;
 	int err;
 
 	batch_forget_results(batch);
 	if (!batch->nr_steps)
 		return 0;
-	err = resolver_run(resolver, &request, &received, NULL);
-	if (received.message)
-		err = batch_get_results(batch, &received.reply) ?: err;
-	received_clear(&received);
+	err = resolver_run(resolver, &request, &response, NULL);
+	if (response.message)
+		err = batch_get_results(batch, &response.reply) ?: err;
+	response_clear(&response);
 	return err;
 }
 
@@ -224,7 +225,7 @@ int provlink_call_method(const struct provlink_resolver *resolver, const char *u
 	single.request.arg = arg;
 	err = err ?: provlink_uri_truncate(single.step.uri, 0) ?: run(resolver, &single, NULL);
 	if (!err && result)
-		err = copy_result(&single.received.reply.values, result);
+		err = copy_result(&single.response.reply.values, result);
 	return end(&single, err);
 }
 
@@ -232,7 +233,7 @@ int provlink_get_type(const struct provlink_resolver *resolver, const char *uri,
 {
 	struct single single;
 	int err = begin(&single, VERB_GET_TYPE, uri, NULL, NULL) ?: run(resolver, &single, NULL);
-	const char *text = single.received.reply.text;
+	const char *text = single.response.reply.text;
 
 	if (!err) {
 		*type = text ? strdup(text) : NULL;
@@ -275,7 +276,7 @@ int provlink_open_file(const struct provlink_resolver *resolver, const char *uri
 	err = err ?: run(resolver, &single, &route.reference);
 	if (!err) {
 		route.name = single.step.uri->name;
-		err = file_new(&route, single.received.message, single.received.reply.count, flags,
+		err = file_new(&route, single.response.message, single.response.reply.count, flags,
 			       file);
 	}
 	return end(&single, err);
@@ -287,7 +288,7 @@ static int ask_spelling(const struct provlink_resolver *resolver, struct single 
 {
 	int err = single->step.uri->depth ? run(resolver, single, NULL) : 0;
 
-	if (single->received.message)
+	if (single->response.message)
 		return err ?: get_uri(single, canonical);
 	return err == -ETIMEDOUT || err == -ECANCELED || err == -EINTR || err == -ENOMEM ? err : 0;
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include <stdlib.h>
 
-#include "lib/content/content.h"
+#include "lib/content/content_context.h"
 #include "lib/content/rows.h"
 #include "lib/data/window.h"
 

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: MIT
-/* Building a batch, and carrying its results back. */
+/* Building a batch, and reading its results. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "lib/base/error.h"
-#include "lib/data/codec.h"
+#include "lib/data/batch.h"
 #include "lib/data/uri.h"
-#include "lib/data/window.h"
 
 int provlink_batch_new(struct provlink_batch **batch)
 {
@@ -146,49 +146,6 @@ int provlink_batch_argument_from(struct provlink_batch *batch, size_t index, siz
 		err = provlink_values_put(&step->params.arguments, NULL, NULL);
 	if (!err)
 		refer(step, true, index, from);
-	return err;
-}
-
-void batch_put_results(struct wire_writer *writer, const struct provlink_batch *batch)
-{
-	for (size_t i = 0; i < batch->applied; i++) {
-		const struct step *step = &batch->steps[i];
-		const struct provlink_value count = {
-			.type = PROVLINK_INTEGER,
-			.integer = (int64_t)step->count,
-		};
-
-		wire_put_value(writer, &count);
-		wire_put_string(writer, step->created ? step->created->text : NULL);
-	}
-}
-
-static int get_result(struct step *step, const struct provlink_value *cells)
-{
-	if (cells[0].type != PROVLINK_INTEGER ||
-	    (cells[1].type != PROVLINK_NULL && provlink_uri_parse(cells[1].data, &step->created)))
-		return fail(-EBADMSG, "the result of a step is malformed");
-	step->count = cells[0].integer;
-	return 0;
-}
-
-int batch_get_results(struct provlink_batch *batch, const struct verb_reply *reply)
-{
-	struct provlink_value cells[VERB_RESULT_COLUMNS];
-	struct window window;
-	int err;
-
-	if (reply->error ? reply->count > batch->nr_steps : reply->count != batch->nr_steps)
-		return fail(-EBADMSG, "the provider gave the wrong number of results");
-	err = window_open(&window, reply->rows, reply->rows_length, VERB_RESULT_COLUMNS,
-			  reply->count);
-	for (size_t i = 0; !err && i < reply->count; i++)
-		err = window_read(&window, i, cells) ?: get_result(&batch->steps[i], cells);
-	window_close(&window);
-	if (err)
-		batch_forget_results(batch);
-	else
-		batch->applied = reply->count;
 	return err;
 }
 

@@ -3,12 +3,10 @@
 #ifndef PROVLINK_LIB_DATA_CODEC_H
 #define PROVLINK_LIB_DATA_CODEC_H
 
-#include <provlink/batch.h>
-
+#include "lib/data/batch.h"
 #include "lib/data/wire.h"
 
 #define VERB_VERSION		1
-#define VERB_STEPS_MAX		1000000
 #define VERB_ERRNO_MAX		4095
 
 /* The rows of a reply begin here. */
@@ -59,33 +57,6 @@ enum stream_fd {
 	STREAM_FDS,
 };
 
-struct back_reference {
-	bool to_argument;
-	uint16_t index;
-	uint32_t step;
-};
-
-struct step {
-	enum provlink_step kind;
-	struct provlink_uri *uri;	/* may be the very same as the step before has */
-	struct provlink_values values;
-	struct provlink_params params;
-	struct back_reference *references;
-	size_t nr_references, references_capacity;
-	bool expects;
-	uint64_t expected;
-
-	uint64_t count;
-	struct provlink_uri *created;
-};
-
-struct provlink_batch {
-	struct step *steps;
-	size_t nr_steps, capacity;
-	size_t applied;
-	bool is_single_verb;	/* the caller made no batch, so errors name no step */
-};
-
 /* A verb with one URI has one step. The verbs of an open cursor have none. */
 struct verb_request {
 	enum verb verb;
@@ -106,8 +77,6 @@ struct verb_reply {
 	struct provlink_values values;
 };
 
-void batch_clear(struct provlink_batch *batch);
-void batch_forget_results(struct provlink_batch *batch);
 void batch_put_results(struct wire_writer *writer, const struct provlink_batch *batch);
 int batch_get_results(struct provlink_batch *batch, const struct verb_reply *reply);
 

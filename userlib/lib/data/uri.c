@@ -6,10 +6,9 @@
 
 #include <linux/provlink.h>
 
+#include "common/authority.h"
 #include "lib/base/error.h"
 #include "lib/data/uri.h"
-
-#define NAME_LETTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789._-"
 
 static int hex_digit(char c)
 {
@@ -50,7 +49,7 @@ static char *escape(char *to, unsigned char c)
 char *uri_encode(char *to, const char *from)
 {
 	for (; *from; from++) {
-		if (strchr(NAME_LETTERS "~", *from))
+		if (strchr(AUTHORITY_CHARACTERS "~", *from))
 			*to++ = *from;
 		else
 			to = escape(to, *from);
@@ -125,9 +124,9 @@ static int parse_name(struct parser *parser)
 	if (at)
 		uri->user = keep(parser, at - uri->name);
 	parser->in += length;
-	if (at && !is_name(uri->user, NAME_LETTERS "$"))
+	if (at && !is_name(uri->user, AUTHORITY_CHARACTERS "$"))
 		return fail(-EINVAL, "what comes before '@' in a URI must be a user's name or uid");
-	if (!is_name(uri->authority, NAME_LETTERS))
+	if (!is_name(uri->authority, AUTHORITY_CHARACTERS))
 		return fail(-EINVAL,
 			    "a URI needs an authority of 1 to %d letters, digits, '.', '_' and '-'",
 			    PROVLINK_AUTHORITY_MAX);

@@ -4,9 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include <provlink/call.h>
+
 #include "lib/base/error.h"
 #include "lib/data/values.h"
-#include "lib/data/wire.h"
 
 void *array_grow(void *array, size_t count, size_t *capacity, size_t size)
 {
@@ -28,6 +29,21 @@ static bool has_bytes(const struct provlink_value *value)
 size_t value_length(const struct provlink_value *value)
 {
 	return has_bytes(value) ? value->length : 0;
+}
+
+int fail_too_large(void)
+{
+	return fail(-EMSGSIZE, "a request, reply or row is limited to %d MiB",
+		    PROVLINK_MESSAGE_MAX >> 20);
+}
+
+int value_check(const struct provlink_value *value)
+{
+	if ((unsigned int)value->type > PROVLINK_BLOB)
+		return fail(-EINVAL, "a value has the unknown type %d", value->type);
+	if (value_length(value) && !value->data)
+		return fail(-EINVAL, "a value has a length but no bytes");
+	return value_length(value) > PROVLINK_MESSAGE_MAX ? fail_too_large() : 0;
 }
 
 static bool real_is(double real, int64_t integer)
@@ -71,7 +87,7 @@ static int make_entry(struct values_entry *entry, const char *name,
 		      const struct provlink_value *value)
 {
 	size_t length = value_length(value);
-	int err = wire_check_value(value);
+	int err = value_check(value);
 
 	if (err)
 		return err;

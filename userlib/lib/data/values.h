@@ -32,6 +32,8 @@ void *array_grow(void *array, size_t count, size_t *capacity, size_t size);
 
 struct provlink_value value_of_string(const char *text);
 size_t value_length(const struct provlink_value *value);
+int fail_too_large(void);
+int value_check(const struct provlink_value *value);
 bool value_equal(const struct provlink_value *a, const struct provlink_value *b);
 
 /* The place of @name, or the count. */

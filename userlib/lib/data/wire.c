@@ -27,12 +27,6 @@ void wire_writer_clear(struct wire_writer *writer)
 	*writer = (struct wire_writer){};
 }
 
-static int too_large(void)
-{
-	return fail(-EMSGSIZE, "a request, reply or row is limited to %d MiB",
-		    PROVLINK_MESSAGE_MAX >> 20);
-}
-
 /* The capacity never passes the limit on a message, which is a power of two. */
 static bool reserve(struct wire_writer *writer, size_t more)
 {
@@ -44,7 +38,7 @@ static bool reserve(struct wire_writer *writer, size_t more)
 	if (more <= writer->capacity - writer->length)
 		return true;
 	if (more > PROVLINK_MESSAGE_MAX - writer->length) {
-		writer->error = too_large();
+		writer->error = fail_too_large();
 		return false;
 	}
 	while (capacity < writer->length + more)
@@ -67,20 +61,11 @@ void wire_put_number(struct wire_writer *writer, uint64_t number, size_t size)
 	writer->length += size;
 }
 
-int wire_check_value(const struct provlink_value *value)
-{
-	if ((unsigned int)value->type > PROVLINK_BLOB)
-		return fail(-EINVAL, "a value has the unknown type %d", value->type);
-	if (value_length(value) && !value->data)
-		return fail(-EINVAL, "a value has a length but no bytes");
-	return value_length(value) > PROVLINK_MESSAGE_MAX ? too_large() : 0;
-}
-
 void wire_put_value(struct wire_writer *writer, const struct provlink_value *value)
 {
 	char *data, *limit;
 
-	writer->error = writer->error ?: wire_check_value(value);
+	writer->error = writer->error ?: value_check(value);
 	if (!reserve(writer, WIRE_CELL_SIZE + value_length(value)))
 		return;
 	data = writer->data;

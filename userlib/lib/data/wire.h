@@ -33,8 +33,6 @@ struct wire_reader {
 void wire_writer_reuse(struct wire_writer *writer);
 void wire_writer_clear(struct wire_writer *writer);
 
-int wire_check_value(const struct provlink_value *value);
-
 void wire_put_number(struct wire_writer *writer, uint64_t number, size_t size);
 void wire_put_value(struct wire_writer *writer, const struct provlink_value *value);
 void wire_put_string(struct wire_writer *writer, const char *string);

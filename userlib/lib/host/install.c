@@ -2,12 +2,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/authority.h"
 #include "lib/base/device.h"
 #include "lib/host/install.h"
 #include "lib/host/provider.h"
-
-#define AUTHORITY_CHARACTERS \
-	"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._-"
 
 /* A thread, as others see it when they look for a cycle of waits. */
 struct installer {

@@ -3,8 +3,6 @@
 #include <string.h>
 
 #include "lib/base/device.h"
-#include "lib/base/protocol.h"
-#include "lib/client/cache.h"
 #include "lib/host/provider.h"
 
 #define INFO_FLAGS	(PROVLINK_PROVIDER_EXPORTED | PROVLINK_PROVIDER_FOLD_CASE)
@@ -16,21 +14,6 @@ struct watch {
 	bool for_ops;
 	bool for_content;
 };
-
-const struct provlink_provider_ops *provider_ops(const struct provlink_provider *provider)
-{
-	return provider->ops;
-}
-
-void *provider_data(const struct provlink_provider *provider)
-{
-	return provider->data;
-}
-
-const char *provider_authority(const struct provlink_provider *provider)
-{
-	return provider->authority;
-}
 
 const char *next_authority(const char *authorities)
 {
@@ -50,11 +33,6 @@ bool authorities_contain(const char *authorities, const char *authority, size_t 
 bool provider_has_authority(const struct provlink_provider *provider, const char *authority)
 {
 	return authorities_contain(provider->authorities, authority, strlen(authority));
-}
-
-void *provider_content(const struct provlink_provider *provider)
-{
-	return provider->content;
 }
 
 bool ops_have_content(const struct provlink_provider_ops *ops)
@@ -94,7 +72,8 @@ void provlink_provider_put(struct provlink_provider *provider)
 static int run_set_up(struct provlink_provider *provider)
 {
 	const struct provlink_provider_ops *ops = provider->ops;
-	int ret = ops_have_content(ops) ? content_provider_begin(provider, &provider->content) : 0;
+	const struct content_hooks *content = provider->link->content;
+	int ret = ops_have_content(ops) ? content->begin(provider) : 0;
 
 	if (ret || !ops->set_up)
 		return ret;
@@ -102,7 +81,7 @@ static int run_set_up(struct provlink_provider *provider)
 	if (ret >= 0)
 		return 0;
 	if (ops_have_content(ops))
-		content_provider_end(provider);
+		content->end(provider);
 	return ret;
 }
 
@@ -145,7 +124,7 @@ void provider_end_use(struct provlink_provider *provider)
 	if (--provider->uses)
 		return;
 	if (ops_have_content(provider->ops))
-		content_provider_end(provider);
+		provider->link->content->end(provider);
 	if (provider->ops->tear_down)
 		provider->ops->tear_down(provider->data);
 	lock_and_unref(provider);
@@ -255,7 +234,7 @@ void provider_client_gone(struct provlink *link, uint64_t client)
 
 	provider = watch->provider;
 	if (watch->for_content)
-		content_client_gone(provider, client);
+		link->content->client_gone(provider, client);
 	if (watch->for_ops && provider->ops->client_gone)
 		provider->ops->client_gone(provider->data, client);
 	free(watch);
@@ -282,4 +261,13 @@ void providers_destroy(struct provlink *link)
 	}
 	table_destroy(&link->published);
 	table_destroy(&link->watches);
+}
+
+int provider_check_published(const struct provlink_provider *provider)
+{
+	int ret = provider ? link_check(provider->link) : -EINVAL;
+
+	if (ret || provider->published.key)
+		return ret;
+	return provider->is_copy ? -EOPNOTSUPP : -ENOTCONN;
 }

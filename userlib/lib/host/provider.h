@@ -7,6 +7,13 @@
 
 #include "lib/base/handle.h"
 
+struct content_hooks {
+	int (*begin)(struct provlink_provider *provider);
+	void (*end)(struct provlink_provider *provider);
+	int (*serve)(struct provlink_request *request, const struct provlink_message *message);
+	void (*client_gone)(struct provlink_provider *provider, uint64_t client);
+};
+
 struct provlink_provider {
 	struct table_node published;	/* the key is the driver's id, or 0 if there is none */
 	struct list all;
@@ -50,6 +57,15 @@ void provider_client_gone(struct provlink *link, uint64_t client);
 
 /* Tears down and frees them all, once the handle is closed. */
 void providers_destroy(struct provlink *link);
+
+int provider_check_published(const struct provlink_provider *provider);
+bool provider_has_authority(const struct provlink_provider *provider, const char *authority);
+
+/* A provider's id goes stale only after it has retired. */
+static inline int stale_means_retired(int ret)
+{
+	return ret == -ESTALE ? -ESHUTDOWN : ret;
+}
 
 /* The rest need the lock. */
 

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: MIT
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
-#include "lib/base/protocol.h"
+#include "common/clock.h"
 #include "lib/host/provider.h"
 #include "lib/host/request.h"
 
@@ -43,7 +42,7 @@ int request_run(struct provlink_request *request, const struct provlink_message 
 	int ret = -EOPNOTSUPP;
 
 	if (content && ops_have_content(provider->ops))
-		ret = content_serve(request, message);
+		ret = provider->link->content->serve(request, message);
 	else if (!content && provider->ops->transact)
 		ret = provider->ops->transact(provider->data, request, message);
 	if (ret >= 0)
@@ -167,20 +166,14 @@ int request_watch_content(struct provlink_request *request)
 				     true);
 }
 
-static uint64_t now_ns(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * 1000000000ULL + now.tv_nsec;
-}
-
 /* Why the caller of a local request no longer wants the reply, or 0. */
 static int abandoned(const struct provlink_request *request)
 {
 	if (provlink_is_cancelled(request->cancellation))
 		return -ECANCELED;
-	return request->deadline_ns && now_ns() >= request->deadline_ns ? -ETIMEDOUT : 0;
+	if (request->deadline_ns && clock_ns(CLOCK_MONOTONIC) >= request->deadline_ns)
+		return -ETIMEDOUT;
+	return 0;
 }
 
 bool provlink_request_is_cancelled(struct provlink_request *request)
@@ -210,7 +203,8 @@ int request_run_local(struct provlink_provider *provider, uint64_t client,
 	};
 	request.cancellation = options->cancellation;
 	if (options->timeout_ns &&
-	    __builtin_add_overflow(now_ns(), options->timeout_ns, &request.deadline_ns))
+	    __builtin_add_overflow(clock_ns(CLOCK_MONOTONIC), options->timeout_ns,
+				   &request.deadline_ns))
 		request.deadline_ns = 0;
 
 	ret = received_copy(&received, message, false);

@@ -45,6 +45,8 @@ static inline bool request_reply_holds_any(const struct provlink_request *reques
 /* The reply has been sent, or with @error never will be. */
 void request_end_reply(struct provlink_request *request, int error);
 
+int request_watch_content(struct provlink_request *request);
+
 /* Calls a provider of this process, of which the caller has a use. */
 int request_run_local(struct provlink_provider *provider, uint64_t client,
 		      const struct provlink_message *message, bool content,
