@@ -139,7 +139,7 @@ bool pattern_holds(const void *bytes, size_t size)
 	for (size_t i = 0; i < size && i < PERIOD; i++)
 		if (at[i] != i)
 			return false;
-	return size <= PERIOD || !memcmp(at, at + PERIOD, size - PERIOD);
+	return size && (size <= PERIOD || !memcmp(at, at + PERIOD, size - PERIOD));
 }
 
 static void free_pattern(void *bytes, int error)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The program's own loop: whatever is waiting on the handle's descriptor. */
+/* Serving calls and delivering events from the program's own loop. */
 #include <poll.h>
 
 #include "common/clock.h"
@@ -32,7 +32,7 @@ static bool is_about_connection(const struct provlink_event *event)
 	       event->type == PROVLINK_EVENT_READY || event->type == PROVLINK_EVENT_FAILED;
 }
 
-/* Returns false if the connection only lingered: the program has let go of it. */
+/* Returns false if the connection only lingers, because the program has released it. */
 static bool attach_connection(struct provlink *link, struct provlink_event *event)
 {
 	struct cached *cached;
@@ -81,7 +81,7 @@ int provlink_dispatch(struct provlink *link)
 
 int provlink_read_event(struct provlink *link, int timeout_ms, struct provlink_event **event)
 {
-	/* One more, for the part of a millisecond that monotonic_ms() drops. */
+	/* The extra millisecond makes up for the fraction that monotonic_ms() drops. */
 	int64_t deadline = timeout_ms > 0 ? (int64_t)monotonic_ms() + timeout_ms + 1 : 0;
 	int ret = event ? link_check(link) : -EINVAL;
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Snapshots and records. */
+/* Reading the driver's snapshots and records. */
 #include <stdlib.h>
 
 #include <provlink/inspect.h>
@@ -46,7 +46,7 @@ int provlink_snapshot_take(struct provlink *link, uint32_t flags,
 		free(taken);
 		if (size < 0)
 			return size;
-		/* It may grow before the next try. */
+		/* The snapshot may grow before the next try. */
 		room = (size_t)size + size / 4;
 	}
 	return -EINVAL;
@@ -57,7 +57,10 @@ void provlink_snapshot_free(struct provlink_snapshot *snapshot)
 	free(snapshot);
 }
 
-/* The next entry of @type after @after, or from the start, but not past one of @barrier. */
+/*
+ * Returns the next entry of @type after @after, or the first if @after is NULL. The search
+ * stops at an entry of type @barrier.
+ */
 static const void *next_entry(const struct provlink_snapshot *snapshot, const void *after,
 			      enum provlink_entry_type type, uint32_t barrier)
 {

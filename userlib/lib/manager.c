@@ -15,7 +15,7 @@ int provlink_manager_declare(struct provlink *link, const struct provlink_declar
 	struct provlink_rule rules[PROVLINK_RULES_MAX];
 	struct provlink_ioc_declare io;
 
-	if (!declaration || !unused(declaration->reserved) ||
+	if (!declaration || !is_zeroed(declaration->reserved) ||
 	    (declaration->nr_rules && !declaration->rules))
 		return -EINVAL;
 	if (declaration->nr_rules > PROVLINK_RULES_MAX)

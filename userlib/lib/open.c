@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The beginning and the end of the process's handle. */
+/* Opening and closing the process's handle. */
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -17,8 +17,8 @@
 static int process_error;
 
 /*
- * Unlike pthread_atfork(), a wiped page also holds for clone() and _Fork(). It holds the
- * lock, so it is mapped before any thread, or any of the program's constructors, can run.
+ * Unlike pthread_atfork(), a wiped page also works for clone() and _Fork(). The lock is
+ * in it, so it is mapped before any thread, or any of the program's constructors, can run.
  */
 static __attribute__((constructor(101))) void map_process(void)
 {
@@ -82,7 +82,7 @@ int provlink_open(struct provlink **link)
 
 static void free_link(struct provlink *link)
 {
-	/* First, so that clients learn of the end before the hooks take their time. */
+	/* The device is closed first, so that clients need not wait for the hooks. */
 	close(link->fd);
 	providers_destroy(link);
 	cache_destroy(&link->cache);

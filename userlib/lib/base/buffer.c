@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* The mapped buffers for requests, and the reply objects that are kept for reuse. */
 #include <stdlib.h>
 #include <sys/mman.h>
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* The device, and the making of its arguments. */
 #include <errno.h>
 #include <fcntl.h>
 #include <pwd.h>
@@ -14,7 +15,7 @@
 
 struct provlink_text text_of(const char *string)
 {
-	/* Far past every limit of the driver's, but not past 32 bits. */
+	/* This bound is far past every limit of the driver's, and still fits 32 bits. */
 	size_t length = string ? strnlen(string, PROVLINK_PAYLOAD_MAX) : 0;
 
 	return (struct provlink_text){ .data = length ? address_of(string) : 0, .length = length };
@@ -45,7 +46,7 @@ static int find_user(const char *user, uint32_t *uid)
 	return 0;
 }
 
-int name_of(const char *string, struct provlink_name *name)
+int name_parse(const char *string, struct provlink_name *name)
 {
 	/* A login name may have an @ of its own; an authority may not. */
 	const char *at = string ? strrchr(string, '@') : NULL;
@@ -172,10 +173,10 @@ int device_fail(int fd, uint64_t launch, const char *authority, int error, const
 		.launch = launch,
 		.detail = text_of(detail),
 	};
-	int ret = launch ? 0 : name_of(authority, &io.name);
+	int ret = launch ? 0 : name_parse(authority, &io.name);
 
 	if (io.detail.length > room) {
-		/* Cut between UTF-8 characters. */
+		/* The cut must not fall inside a UTF-8 character. */
 		io.detail.length = room;
 		while (io.detail.length && (detail[io.detail.length] & 0xc0) == 0x80)
 			io.detail.length--;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Each thread's last error message. */
 #include <stdio.h>
 #include <string.h>
 
@@ -6,14 +7,14 @@
 
 #include "lib/base/error.h"
 
-static __thread struct message last;
+static __thread struct error_message last;
 
-struct message *message_of_thread(void)
+struct error_message *thread_error(void)
 {
 	return &last;
 }
 
-void message_vset(struct message *message, int error, const char *format, va_list arguments)
+void error_vset(struct error_message *message, int error, const char *format, va_list arguments)
 {
 	char text[sizeof(message->text)] = "", *to = message->text;
 
@@ -29,12 +30,12 @@ void message_vset(struct message *message, int error, const char *format, va_lis
 	message->from_provider = false;
 }
 
-int message_set(int error, const char *format, ...)
+int error_set(int error, const char *format, ...)
 {
 	va_list arguments;
 
 	va_start(arguments, format);
-	message_vset(&last, error, format, arguments);
+	error_vset(&last, error, format, arguments);
 	va_end(arguments);
 	return error;
 }
@@ -49,7 +50,7 @@ bool provlink_error_from_provider(void)
 	return last.from_provider;
 }
 
-int describe(int error, const char *name, const struct provlink_failure *launch)
+int error_describe(int error, const char *name, const struct provlink_failure *launch)
 {
 	if (error < 0) {
 		provlink_describe_error(last.text, sizeof(last.text), error, name, launch);

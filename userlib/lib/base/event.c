@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Reading the driver's events. */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,8 +9,8 @@
 #include "lib/base/device.h"
 #include "lib/base/event.h"
 
-/* An event that has been read is gone from the driver, so its memory comes first. */
-struct event_room {
+/* Reading an event takes it out of the driver, so its memory is allocated first. */
+struct event_storage {
 	struct provlink_event event;
 	union {
 		struct provlink_event_entry entry;
@@ -34,31 +35,31 @@ static pid_t changer_of(const struct provlink_event_entry *entry)
 
 int event_read(int fd, enum provlink_queue queue, struct provlink_event **event)
 {
-	struct event_room *room = malloc(sizeof(*room));
+	struct event_storage *storage = malloc(sizeof(*storage));
 	struct provlink_ioc_event io = { .size = sizeof(io), .queue = queue };
 	int ret;
 
-	if (!room)
+	if (!storage)
 		return -ENOMEM;
-	io.to.data = address_of(room->bytes);
-	io.to.length = sizeof(room->bytes);
-	memset(&room->entry, 0, sizeof(room->entry));
+	io.to.data = address_of(storage->bytes);
+	io.to.length = sizeof(storage->bytes);
+	memset(&storage->entry, 0, sizeof(storage->entry));
 	ret = device_ioctl(fd, PROVLINK_IOC_EVENT, &io);
 	if (ret < 0) {
-		free(room);
+		free(storage);
 		return ret;
 	}
-	room->event = (struct provlink_event){
-		.type = room->entry.type,
-		.value = room->entry.value,
-		.id = room->entry.id,
-		.flags = room->entry.flags,
-		.text = provlink_entry_text(&room->entry.head, room->entry.text_at),
-		.host = room->entry.host,
-		.failure = room->entry.failure,
-		.changer_pid = changer_of(&room->entry),
+	storage->event = (struct provlink_event){
+		.type = storage->entry.type,
+		.value = storage->entry.value,
+		.id = storage->entry.id,
+		.flags = storage->entry.flags,
+		.text = provlink_entry_text(&storage->entry.head, storage->entry.text_at),
+		.host = storage->entry.host,
+		.failure = storage->entry.failure,
+		.changer_pid = changer_of(&storage->entry),
 	};
-	*event = &room->event;
+	*event = &storage->event;
 	return 0;
 }
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* The settings of the process's handle, and what it can say about the driver. */
 #include <provlink/event.h>
 
 #include "common/array.h"
@@ -6,10 +7,10 @@
 #include "lib/base/error.h"
 #include "lib/base/handle.h"
 
-/* Stands in if the page cannot be mapped, so that every function has a lock to take. */
-static struct process unopened;
+/* This stands in if the page cannot be mapped, so that every function has a lock to take. */
+static struct process fallback_process;
 
-struct process *this_process = &unopened;
+struct process *this_process = &fallback_process;
 
 int link_ioctl(struct provlink *link, unsigned int command, void *argument)
 {
@@ -85,7 +86,7 @@ int provlink_check_support(struct provlink *link, enum provlink_support what)
 		return fail(-EOPNOTSUPP, "this library does not know feature %d", what);
 	ret = provlink_get_driver_info(link, &info);
 	if (ret)
-		return describe(ret, NULL, NULL);
+		return error_describe(ret, NULL, NULL);
 	if (info.abi >= features[what].abi)
 		return 0;
 	return fail(-EOPNOTSUPP, "the loaded provlink module is too old to %s; load a newer one",

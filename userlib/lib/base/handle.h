@@ -2,8 +2,8 @@
 /*
  * The process's handle.
  *
- * One mutex guards all that the library knows. It is held over ioctls that do not
- * sleep, and never over a wait or the program's own code.
+ * One mutex, "the lock", guards all of the library's state. It is held over ioctls that
+ * do not sleep, and never over a wait or the program's own code.
  */
 #ifndef PROVLINK_LIB_BASE_HANDLE_H
 #define PROVLINK_LIB_BASE_HANDLE_H
@@ -22,7 +22,7 @@
 
 #define RECENT_NAMES		16
 
-/* Marks the ids that the library makes up for what has no connection in the driver. */
+/* These mark the ids that the library makes up for connections that the driver lacks. */
 #define ID_LOCAL	(1ULL << 63)
 #define ID_COPY		(1ULL << 62)
 
@@ -56,7 +56,7 @@ struct pool {
 	atomic_bool stop;		/* ends this pool */
 	atomic_uint endings;		/* how often the program has asked a pool to end */
 	atomic_uint idle;
-	atomic_uint room;		/* for more threads */
+	atomic_uint threads_left;	/* how many more it may start */
 	unsigned int nr_threads;
 	pthread_t threads[PROVLINK_POOL_MAX];
 };
@@ -64,7 +64,7 @@ struct pool {
 struct provlink {
 	int fd;
 	const atomic_uint *epochs;
-	uint64_t serial;		/* no earlier handle had it, before a fork either */
+	uint64_t serial;		/* unique among all handles, those before a fork too */
 	unsigned long opens;
 	const struct content_hooks *content;
 	struct condition changed;	/* a callback, an install or a pool has ended */
@@ -82,32 +82,35 @@ struct provlink {
 	atomic_bool has_hooks;		/* host events may run the program's code */
 };
 
-/* It lives in a page that fork() wipes: a child has no handle and an open lock. */
+/* This lives in a page that fork() wipes, so a child has no handle and an unlocked lock. */
 struct process {
 	struct lock lock;
 	struct provlink *_Atomic link;
-	uint64_t serial;		/* that of its first handle; no ancestor has it */
+	uint64_t serial;		/* its first handle's serial, which no ancestor has */
 };
 
 extern struct process *this_process __attribute__((visibility("hidden")));
 
-/* Returns the process's handle, or NULL. */
+/* Takes the lock. Returns the process's handle, or NULL if none is open. */
 static inline struct provlink *link_lock(void)
 {
-	lock_take(&this_process->lock);
+	lock_acquire(&this_process->lock);
 	return this_process->link;
 }
 
+/* Releases the lock. */
 static inline void link_unlock(void)
 {
-	lock_give(&this_process->lock);
+	lock_release(&this_process->lock);
 }
 
+/* Needs the lock, and releases it until @link->changed is broadcast, or for no reason. */
 static inline void link_wait(struct provlink *link)
 {
 	condition_wait(&link->changed, &this_process->lock);
 }
 
+/* Returns -EINVAL for NULL, and -EACCES for a handle that is not this process's. */
 static inline int link_check(const struct provlink *link)
 {
 	if (!link)
@@ -115,8 +118,10 @@ static inline int link_check(const struct provlink *link)
 	return link == this_process->link ? 0 : -EACCES;
 }
 
-/* These check the handle first. */
+/* Checks the handle, and then works as device_ioctl(). */
 int link_ioctl(struct provlink *link, unsigned int command, void *argument);
+
+/* Checks the handle, and then works as device_configure(). */
 int link_configure(struct provlink *link, enum provlink_handle_flags flag, bool on);
 
 #endif /* PROVLINK_LIB_BASE_HANDLE_H */

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* The slow paths of the mutex and the condition. */
 #include <limits.h>
 #include <linux/futex.h>
 #include <stddef.h>
@@ -12,7 +13,7 @@ static void futex(atomic_uint *word, int operation, unsigned int value)
 	syscall(SYS_futex, word, operation, value, NULL);
 }
 
-void lock_take_contended(struct lock *lock)
+void lock_acquire_contended(struct lock *lock)
 {
 	while (atomic_exchange(&lock->state, LOCK_CONTENDED) != LOCK_OPEN)
 		futex(&lock->state, FUTEX_WAIT_PRIVATE, LOCK_CONTENDED);
@@ -28,13 +29,13 @@ void condition_wait(struct condition *condition, struct lock *lock)
 	unsigned int seen = condition->changes;
 
 	condition->waiters++;
-	lock_give(lock);
+	lock_release(lock);
 	futex(&condition->changes, FUTEX_WAIT_PRIVATE, seen);
-	lock_take(lock);
+	lock_acquire(lock);
 	condition->waiters--;
 }
 
-void condition_announce(struct condition *condition)
+void condition_broadcast(struct condition *condition)
 {
 	if (!condition->waiters)
 		return;

@@ -106,7 +106,7 @@ static int fetch_bytes(struct received *received, int fd, uint64_t call, uint32_
 	return received->heap ? ret : -ENOMEM;
 }
 
-static void own_nothing(struct received *received)
+static void forget_resources(struct received *received)
 {
 	received->heap = NULL;
 	received->mapping = NULL;
@@ -118,7 +118,7 @@ int received_open(struct received *received, const struct provlink_payload *payl
 {
 	int ret = payload->nr_fds ? fds_adopt(received->fds, payload->nr_fds) : 0;
 
-	own_nothing(received);
+	forget_resources(received);
 	received->nr_fds = payload->nr_fds;
 	received->message = (struct provlink_message){
 		.data = payload->length ? (const void *)(uintptr_t)payload->data : "",
@@ -143,7 +143,7 @@ int received_copy(struct received *received, const struct provlink_message *mess
 {
 	int ret = fds_duplicate(received->fds, message->fds, message->nr_fds);
 
-	own_nothing(received);
+	forget_resources(received);
 	if (ret)
 		return ret;
 	received->nr_fds = message->nr_fds;
@@ -168,5 +168,5 @@ void received_close(struct received *received)
 	free(received->heap);
 	if (received->mapping)
 		munmap(received->mapping, received->mapping_size);
-	own_nothing(received);
+	forget_resources(received);
 }

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* The intrusive hash table. */
 #include <stdlib.h>
 
 #include "lib/base/table.h"
@@ -14,7 +15,7 @@ void table_destroy(struct table *table)
 		free(table->buckets);
 }
 
-static void chain(struct table *table, struct table_node *node)
+static void add_to_bucket(struct table *table, struct table_node *node)
 {
 	struct table_node **bucket = &table->buckets[table_bucket(table, node->key)];
 
@@ -37,7 +38,7 @@ static void grow(struct table *table)
 			struct table_node *node = old[i];
 
 			old[i] = node->next;
-			chain(table, node);
+			add_to_bucket(table, node);
 		}
 	}
 	if (old != table->first_buckets)
@@ -49,7 +50,7 @@ void table_add(struct table *table, struct table_node *node, uint64_t key)
 	if (table->count++ >> table->bits)
 		grow(table);
 	node->key = key;
-	chain(table, node);
+	add_to_bucket(table, node);
 }
 
 void table_remove(struct table *table, struct table_node *node)

@@ -10,9 +10,9 @@
 
 #include "common/array.h"
 
-#define PICK(words, value)	pick(words, ARRAY_SIZE(words), value)
+#define WORD_FOR(words, value)	word_at(words, ARRAY_SIZE(words), value)
 
-static const char *pick(const char *const *words, size_t count, unsigned int value)
+static const char *word_at(const char *const *words, size_t count, unsigned int value)
 {
 	return value < count && words[value] ? words[value] : "unknown";
 }
@@ -25,7 +25,7 @@ const char *provlink_ref_name(enum provlink_ref kind)
 		[PROVLINK_EXTERNAL] = "external",
 	};
 
-	return PICK(names, kind);
+	return WORD_FOR(names, kind);
 }
 
 const char *provlink_state_name(enum provlink_state state)
@@ -40,7 +40,7 @@ const char *provlink_state_name(enum provlink_state state)
 		[PROVLINK_STATE_FAILED] = "failed",
 	};
 
-	return PICK(names, state);
+	return WORD_FOR(names, state);
 }
 
 const char *provlink_cause_name(enum provlink_cause cause)
@@ -58,7 +58,7 @@ const char *provlink_cause_name(enum provlink_cause cause)
 		[PROVLINK_CAUSE_LAUNCH_FAILED] = "launch-failed",
 	};
 
-	return PICK(names, cause);
+	return WORD_FOR(names, cause);
 }
 
 const char *provlink_spared_name(enum provlink_spared spared)
@@ -71,7 +71,7 @@ const char *provlink_spared_name(enum provlink_spared spared)
 		[PROVLINK_SPARED_PRIVILEGED] = "privileged",
 	};
 
-	return PICK(names, spared);
+	return WORD_FOR(names, spared);
 }
 
 const char *provlink_failure_name(enum provlink_failure_reason reason)
@@ -88,7 +88,7 @@ const char *provlink_failure_name(enum provlink_failure_reason reason)
 		[PROVLINK_FAILURE_WITHDRAWN] = "withdrawn",
 	};
 
-	return PICK(names, reason);
+	return WORD_FOR(names, reason);
 }
 
 const char *provlink_record_name(enum provlink_record_type type)
@@ -105,7 +105,7 @@ const char *provlink_record_name(enum provlink_record_type type)
 		[PROVLINK_RECORD_NOT_RESPONDING] = "not-responding",
 	};
 
-	return PICK(names, type);
+	return WORD_FOR(names, type);
 }
 
 const char *provlink_describe_spared(enum provlink_spared spared)
@@ -118,7 +118,7 @@ const char *provlink_describe_spared(enum provlink_spared spared)
 		[PROVLINK_SPARED_PRIVILEGED] = "it runs a program that its user could not signal",
 	};
 
-	return PICK(reasons, spared);
+	return WORD_FOR(reasons, spared);
 }
 
 /* Names and details come from other processes, and end up on terminals. */
@@ -133,7 +133,7 @@ static void make_printable(char *text)
 }
 
 static __attribute__((format(printf, 3, 4)))
-char *say(char *buffer, size_t size, const char *format, ...)
+char *format_text(char *buffer, size_t size, const char *format, ...)
 {
 	va_list arguments;
 
@@ -146,17 +146,17 @@ char *say(char *buffer, size_t size, const char *format, ...)
 	return buffer;
 }
 
-static char *say_signal(char *buffer, size_t size, int signal)
+static char *format_signal(char *buffer, size_t size, int signal)
 {
 	const char *name = sigabbrev_np(signal);
 
-	return name ? say(buffer, size, "was killed by SIG%s", name) :
-		      say(buffer, size, "was killed by signal %d", signal);
+	return name ? format_text(buffer, size, "was killed by SIG%s", name) :
+		      format_text(buffer, size, "was killed by signal %d", signal);
 }
 
-static char *say_exit(char *buffer, size_t size, int status)
+static char *format_exit(char *buffer, size_t size, int status)
 {
-	return say(buffer, size, "exited with status %d", status);
+	return format_text(buffer, size, "exited with status %d", status);
 }
 
 char *provlink_describe_end(char *buffer, size_t size, const struct provlink_task *host)
@@ -173,10 +173,10 @@ char *provlink_describe_end(char *buffer, size_t size, const struct provlink_tas
 	};
 
 	if (host->cause == PROVLINK_CAUSE_EXITED)
-		return say_exit(buffer, size, host->code);
+		return format_exit(buffer, size, host->code);
 	if (host->cause == PROVLINK_CAUSE_SIGNALED)
-		return say_signal(buffer, size, host->code);
-	return say(buffer, size, "%s",
+		return format_signal(buffer, size, host->code);
+	return format_text(buffer, size, "%s",
 		   host->cause < ARRAY_SIZE(ends) ? ends[host->cause] : "ended");
 }
 
@@ -202,16 +202,16 @@ char *provlink_describe_failure(char *buffer, size_t size, const struct provlink
 	char code[128] = "", end[64];
 
 	if (failure->reason == PROVLINK_FAILURE_DIED || failure->reason == PROVLINK_FAILURE_CRASHES)
-		say(code, sizeof(code), " (the last one %s)", WIFSIGNALED(failure->code) ?
-		    say_signal(end, sizeof(end), WTERMSIG(failure->code)) :
-		    say_exit(end, sizeof(end), WEXITSTATUS(failure->code)));
+		format_text(code, sizeof(code), " (the last one %s)", WIFSIGNALED(failure->code) ?
+		    format_signal(end, sizeof(end), WTERMSIG(failure->code)) :
+		    format_exit(end, sizeof(end), WEXITSTATUS(failure->code)));
 	else if (failure->reason == PROVLINK_FAILURE_SPAWN ||
 		 failure->reason == PROVLINK_FAILURE_SETUP)
 		/* The detail often quotes the same error. */
 		if (!memmem(failure->detail, length, system_error(failure->code),
 			    strlen(system_error(failure->code))))
-			say(code, sizeof(code), " (%s)", system_error(failure->code));
-	return say(buffer, size, "%s%s%.*s%s", PICK(reasons, failure->reason), length ? ": " : "",
+			format_text(code, sizeof(code), " (%s)", system_error(failure->code));
+	return format_text(buffer, size, "%s%s%.*s%s", WORD_FOR(reasons, failure->reason), length ? ": " : "",
 		   length, failure->detail, code);
 }
 
@@ -270,6 +270,6 @@ char *provlink_describe_error(char *buffer, size_t size, int error, const char *
 		name = "";
 	if (failure && failure->reason != PROVLINK_FAILURE_NONE)
 		provlink_describe_failure(why, sizeof(why), failure);
-	return say(buffer, size, "%.300s%s%.*s%s%s%s", name, *name ? ": " : "", cause, sentence,
+	return format_text(buffer, size, "%.300s%s%.*s%s%s%s", name, *name ? ": " : "", cause, sentence,
 		   *why ? ": " : "", why, sentence + cause);
 }

@@ -30,7 +30,7 @@ int acquire_prepare(const struct provlink_acquire_options **options)
 	if (!given)
 		*options = &defaults;
 	else if (given->flags & ~ACQUIRE_FLAGS || given->access & ~ACCESS_ALL ||
-		 !unused(given->reserved))
+		 !is_zeroed(given->reserved))
 		return -EINVAL;
 	else if (given->failure)
 		memset(given->failure, 0, sizeof(*given->failure));
@@ -90,7 +90,7 @@ static int adopt_local(struct attempt *attempt, uint64_t id, struct provlink_pro
 	return cached_take(attempt->link, cached, attempt->kind);
 }
 
-/* The provider's code is here, and failed: to the caller, that is a failed launch. */
+/* The provider could not be set up in this process. The caller sees a failed launch. */
 static int setup_failed(const struct attempt *attempt, int error)
 {
 	if (error == -EDEADLK)
@@ -102,12 +102,12 @@ static int setup_failed(const struct attempt *attempt, int error)
 	return -EHOSTDOWN;
 }
 
-/* Drops the lock while it waits. Returns -EAGAIN if the name is to be looked up again. */
-static int ask_driver(struct attempt *attempt)
+/* Needs the lock, and drops it to wait. Returns -EAGAIN if the caller is to try again. */
+static int acquire_in_driver(struct attempt *attempt)
 {
 	struct provlink *link = attempt->link;
 	struct registration *code = registration_find(link, &attempt->name);
-	/* Without a wait the lock stays, so that no event comes before its connection. */
+	/* Without a wait the lock is kept, so no event is read before its connection exists. */
 	bool waits = !(attempt->options->flags & PROVLINK_ACQUIRE_NO_WAIT);
 	uint64_t installs = link->installs;
 	struct provlink_provider *copy;
@@ -145,14 +145,14 @@ static int ask_driver(struct attempt *attempt)
 	}
 }
 
-/* Out of line, to keep its stack frame off the cached path. */
+/* This is out of line to keep its stack frame off the cached path. */
 static __attribute__((noinline))
-int acquire_afresh(struct provlink *link, const char *name, enum provlink_ref kind,
+int acquire_uncached(struct provlink *link, const char *name, enum provlink_ref kind,
 		   const struct provlink_acquire_options *options,
 		   struct provlink_connection **connection)
 {
 	struct attempt attempt = { .link = link, .kind = kind, .options = options };
-	int ret = name_of(name, &attempt.name);
+	int ret = name_parse(name, &attempt.name);
 
 	if (ret)
 		return ret;
@@ -161,7 +161,7 @@ int acquire_afresh(struct provlink *link, const char *name, enum provlink_ref ki
 	do {
 		if (!attempt.spare)
 			attempt.spare = calloc(1, sizeof(*attempt.spare));
-		ret = attempt.spare ? ask_driver(&attempt) : -ENOMEM;
+		ret = attempt.spare ? acquire_in_driver(&attempt) : -ENOMEM;
 	} while (ret == -EAGAIN);
 	if (!ret)
 		cache_set_name(&link->cache, attempt.result, name);
@@ -172,7 +172,7 @@ int acquire_afresh(struct provlink *link, const char *name, enum provlink_ref ki
 	return ret;
 }
 
-/* Whatever is in doubt is left to the driver. */
+/* Needs the lock. Returns NULL in every doubtful case, which the driver then decides. */
 static inline __attribute__((always_inline))
 struct cached *acquire_cached(struct provlink *link, const char *name, enum provlink_ref kind)
 {
@@ -201,7 +201,7 @@ int acquire(struct provlink *link, const char *name, enum provlink_ref kind,
 	if (cached)
 		*connection = cached_ticket(cached);
 	link_unlock();
-	return cached ? 0 : acquire_afresh(link, name, kind, options, connection);
+	return cached ? 0 : acquire_uncached(link, name, kind, options, connection);
 }
 
 int provlink_acquire_with(struct provlink *link, const char *name, enum provlink_ref kind,

@@ -28,7 +28,7 @@ void cache_destroy(struct cache *cache)
 
 void cache_add(struct cache *cache, struct cached *cached, uint64_t id)
 {
-	/* It counts on through close and fork. Only 32 bits can wrap. */
+	/* The count goes on through close and fork. It can wrap only on 32 bits. */
 	static uintptr_t ticket;
 
 	do
@@ -61,7 +61,7 @@ static uint64_t mix(uint64_t hash, uint64_t word)
 	return hash ^ hash >> 32;
 }
 
-/* A word at a time, so that long names stay cheap. */
+/* The hash takes a word at a time, so that long names stay cheap. */
 static uint64_t hash_name(const char *name)
 {
 	size_t length = strlen(name);

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * The client cache. The driver has one reference of each kind that the program
- * holds any of. A connection with none is pending: one unstable reference lingers
- * in the driver, and may expire at any moment.
+ * holds at all. A connection that the program does not hold is pending: one unstable
+ * reference lingers in the driver, and may expire at any moment.
  *
  * All of this needs the lock.
  */
@@ -16,13 +16,13 @@
 #include "lib/base/handle.h"
 
 struct cached {
-	struct table_node by_ticket;	/* the key is what the program has for a pointer */
+	struct table_node by_ticket;	/* the key is the program's pointer */
 	struct table_node by_id;	/* the key is the driver's id */
 	struct list pending;
 	struct alias *aliases;
 	uint32_t count[PROVLINK_REF_KINDS];
 	const atomic_uint *epoch_at;
-	uint32_t epoch;			/* while it is current, so are the next two */
+	uint32_t epoch;			/* while it is current, so are state and flags */
 	enum provlink_state state;
 	uint32_t flags;
 	bool retained;			/* resident, and kept for good */
@@ -38,20 +38,28 @@ struct alias {
 	char name[];
 };
 
+/* Makes an empty cache. */
 void cache_init(struct cache *cache);
+
+/* Frees every connection, once the handle is closed. */
 void cache_destroy(struct cache *cache);
 
-/* Enters @cached, which is zeroed, under a new ticket. */
+/* Adds @cached, which is zeroed, under a new ticket. The cache owns it from now on. */
 void cache_add(struct cache *cache, struct cached *cached, uint64_t id);
 
-/* Frees it, and leaves the driver's counts alone. */
+/* Frees @cached. The driver's counts stay as they are. */
 void cache_forget(struct cache *cache, struct cached *cached);
 
-/* Makes @name lead to @cached, if there is memory for that. */
+/* Makes @name lead to @cached. Without memory it does nothing. */
 void cache_set_name(struct cache *cache, struct cached *cached, const char *name);
+
+/* Returns the alias with this name, or NULL. */
 struct alias *cache_find_alias(const struct cache *cache, const char *name);
 
-/* A program mostly passes the same string again, which then need not be hashed. */
+/*
+ * Returns the connection that @name led to last, or NULL. A program mostly passes the same
+ * string again, so a guess by its address saves hashing it.
+ */
 static inline struct cached *cache_find_name(struct cache *cache, const char *name)
 {
 	uintptr_t address = (uintptr_t)name;
@@ -63,33 +71,37 @@ static inline struct cached *cache_find_name(struct cache *cache, const char *na
 	return *guess ? (*guess)->cached : NULL;
 }
 
+/* Returns the connection with the driver's @id, or NULL. */
 static inline struct cached *cache_find_id(const struct cache *cache, uint64_t id)
 {
 	return owner_of(table_find(&cache->by_id, id), struct cached, by_id);
 }
 
+/* Returns whether the program holds a reference of any kind. */
 static inline bool cached_is_held(const struct cached *cached)
 {
 	return cached->count[0] | cached->count[1] | cached->count[2];
 }
 
+/* Returns whether the provider runs in this process. */
 static inline bool cached_is_local(const struct cached *cached)
 {
 	return cached->by_id.key & ID_LOCAL;
 }
 
+/* Returns the value that the program knows the connection by. */
 static inline struct provlink_connection *cached_ticket(const struct cached *cached)
 {
 	return (struct provlink_connection *)(uintptr_t)cached->by_ticket.key;
 }
 
-/* What the hooks of a local provider know its client by. */
+/* Returns the id by which a local provider's hooks know this client. */
 static inline uint64_t local_client(const struct provlink_connection *ticket)
 {
 	return ID_LOCAL | (uintptr_t)ticket;
 }
 
-/* NULL unless the program holds a reference. @link may be NULL. */
+/* Returns the connection if the program holds it, or else NULL. @link may be NULL. */
 static inline struct cached *cache_find_held(const struct provlink *link,
 					     const struct provlink_connection *ticket)
 {

@@ -93,7 +93,7 @@ static int check_call(const struct provlink_message *request,
 		*options = &defaults;
 		return ret;
 	}
-	if (!unused((*options)->reserved))
+	if (!is_zeroed((*options)->reserved))
 		return -EINVAL;
 	return provlink_is_cancelled((*options)->cancellation) ? -ECANCELED : 0;
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* What a program does with a connection that it holds, calls apart. */
+/* Holding, releasing and pinging a connection. */
 #include <unistd.h>
 
 #include "lib/base/device.h"
@@ -13,7 +13,7 @@ static enum provlink_state local_state(const struct cached *cached)
 							       cached->state;
 }
 
-static int hold(struct provlink *link, struct cached *cached, enum provlink_ref kind)
+static int add_reference(struct provlink *link, struct cached *cached, enum provlink_ref kind)
 {
 	int ret;
 
@@ -34,7 +34,7 @@ int provlink_hold(struct provlink_connection *connection, enum provlink_ref kind
 		return -EINVAL;
 	link = link_lock();
 	cached = cache_find_held(link, connection);
-	ret = cached ? hold(link, cached, kind) : -ESTALE;
+	ret = cached ? add_reference(link, cached, kind) : -ESTALE;
 	link_unlock();
 	return ret;
 }

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Keeping the driver's counts in step with the cache's. */
 #include "lib/base/device.h"
 #include "lib/client/counts.h"
 
@@ -51,7 +52,7 @@ void cache_sweep(struct provlink *link)
 }
 
 /* Takes back the first reference of a kind, which found its provider ended. */
-static int undo(struct provlink *link, struct cached *cached, enum provlink_ref kind,
+static int undo_first(struct provlink *link, struct cached *cached, enum provlink_ref kind,
 		enum provlink_state state)
 {
 	device_release(link->fd, cached->by_id.key, kind);
@@ -80,7 +81,7 @@ int cached_take_first(struct provlink *link, struct cached *cached, enum provlin
 		return state;
 	}
 	if (state_error(state))
-		return undo(link, cached, kind, state);
+		return undo_first(link, cached, kind, state);
 	list_remove(&cached->pending);
 	cached->count[kind] = 1;
 	return 0;
@@ -103,7 +104,7 @@ static int set_counts(struct provlink *link, const struct cached *cached,
  * An acquire reaches the driver without the lock, since it may sleep. Meanwhile
  * other threads' acquires add references too, and a lingering one may or may not
  * expire. So the counts are not adjusted but read and set. That can take away what
- * another thread's acquire has added; it comes here next, and sets them again.
+ * another thread's acquire has added. That thread comes here next, and sets them again.
  */
 int cached_adopt(struct provlink *link, struct cached *cached, enum provlink_ref kind)
 {
@@ -111,7 +112,7 @@ int cached_adopt(struct provlink *link, struct cached *cached, enum provlink_ref
 	struct provlink_link_state now;
 	int state;
 
-	/* Stop the clock, so that the counts stay as they are read. */
+	/* This stops the linger timer, so that the counts stay as they are read. */
 	if (list_first(&cached->pending)) {
 		device_ref(link->fd, cached->by_id.key, unchanged, 0);
 		list_remove(&cached->pending);
@@ -132,11 +133,11 @@ int cached_adopt(struct provlink *link, struct cached *cached, enum provlink_ref
 		return 0;
 	}
 	if (state < 0) {
-		/* A drain refused the stable reference. Leave no other surplus either. */
+		/* A drain refused the stable reference. No other surplus may stay either. */
 		kind = PROVLINK_UNSTABLE;
 		set_counts(link, cached, &now, kind);
 	}
 	if (!cached->count[kind])
-		undo(link, cached, kind, state < 0 ? now.state : (enum provlink_state)state);
+		undo_first(link, cached, kind, state < 0 ? now.state : (enum provlink_state)state);
 	return state < 0 && state != -ESHUTDOWN ? state : -EAGAIN;
 }

@@ -5,7 +5,7 @@
 
 #include "lib/client/cache.h"
 
-/* -EOWNERDEAD or -ESHUTDOWN for a provider that has ended, otherwise 0. */
+/* Returns -EOWNERDEAD or -ESHUTDOWN for a provider that has ended, or else 0. */
 static inline int state_error(enum provlink_state state)
 {
 	if (state == PROVLINK_STATE_DEAD)
@@ -13,17 +13,20 @@ static inline int state_error(enum provlink_state state)
 	return state == PROVLINK_STATE_RETIRED ? -ESHUTDOWN : 0;
 }
 
+/* Returns whether the cached state is still the driver's. It makes no system call. */
 static inline bool cached_is_current(const struct cached *cached)
 {
 	return cached->state != PROVLINK_STATE_LAUNCHING && *cached->epoch_at == cached->epoch;
 }
 
+/* Stores a state that the driver has reported. */
 void cached_set_state(struct provlink *link, struct cached *cached,
 		      const struct provlink_link_state *state);
 
 /* Brings the state of a remote connection up to date. */
 int cached_refresh(struct provlink *link, struct cached *cached);
 
+/* The slow path of cached_take(): it adds a kind's first reference in the driver. */
 int cached_take_first(struct provlink *link, struct cached *cached, enum provlink_ref kind);
 
 /* Adds a reference. On failure, a connection that was not held may be forgotten. */
@@ -46,7 +49,10 @@ int cached_adopt(struct provlink *link, struct cached *cached, enum provlink_ref
 /* Ends a pending connection now, and forgets it. */
 void cached_expire(struct provlink *link, struct cached *cached);
 
-/* Forgets some pending connections that have expired: more than one acquire can add. */
+/*
+ * Forgets pending connections that have expired. It looks at two, and an acquire adds only
+ * one, so they cannot pile up.
+ */
 void cache_sweep(struct provlink *link);
 
 #endif /* PROVLINK_LIB_CLIENT_COUNTS_H */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The driver's own counting, on a handle that has no cache. */
+/* Direct handles, which have no cache and use the driver's own counts. */
 #include <errno.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -50,7 +50,7 @@ int provlink_direct_acquire(struct provlink_direct *direct, const char *name,
 
 	/* provlink_cancel() reaches only the process's own handle. */
 	if (!ret)
-		ret = options->cancellation ? -EINVAL : name_of(name, &parsed);
+		ret = options->cancellation ? -EINVAL : name_parse(name, &parsed);
 	return ret ?: device_acquire(direct->fd, &parsed, kind, options, 0, state);
 }
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Callbacks for events, and observers. */
 #include <stdlib.h>
 
 #include "lib/base/device.h"
@@ -33,21 +34,21 @@ static struct provlink_listener *listener_of(struct table_node *node)
 	return owner_of(node, struct provlink_listener, node);
 }
 
-static void unref(struct provlink_listener *listener)
+static void unref_listener(struct provlink_listener *listener)
 {
 	if (!--listener->refs)
 		free(listener);
 }
 
 /* Needs the lock. */
-static int add(struct provlink *link, uint64_t key, const struct provlink_listener *model,
+static int add_listener(struct provlink *link, uint64_t key, const struct provlink_listener *settings,
 	       struct provlink_listener **result)
 {
 	struct provlink_listener *listener = malloc(sizeof(*listener));
 
 	if (!listener)
 		return -ENOMEM;
-	*listener = *model;
+	*listener = *settings;
 	listener->link = link;
 	listener->serial = ++link->listeners_made;
 	listener->owned = result;
@@ -61,7 +62,7 @@ static int add(struct provlink *link, uint64_t key, const struct provlink_listen
 int provlink_listen(struct provlink *link, struct provlink_connection *connection,
 		    provlink_event_fn fn, void *data, struct provlink_listener **listener)
 {
-	const struct provlink_listener model = { .fn = fn, .data = data };
+	const struct provlink_listener settings = { .fn = fn, .data = data };
 	int ret = fn ? link_check(link) : -EINVAL;
 	struct cached *cached;
 
@@ -72,7 +73,7 @@ int provlink_listen(struct provlink *link, struct provlink_connection *connectio
 	if (cached)
 		cached->has_listeners = true;
 	ret = connection && !cached ? -ESTALE :
-	      add(link, KEY_CONNECTION(connection), &model, listener);
+	      add_listener(link, KEY_CONNECTION(connection), &settings, listener);
 	link_unlock();
 	return ret;
 }
@@ -93,8 +94,8 @@ int provlink_observe_path(struct provlink *link, const char *name, const char *p
 		.flags = flags,
 		.path = text_of(path),
 	};
-	struct provlink_listener model = { .fn = fn, .data = data };
-	int ret = name_of(name, &io.name);
+	struct provlink_listener settings = { .fn = fn, .data = data };
+	int ret = name_parse(name, &io.name);
 
 	if (ret)
 		return ret;
@@ -102,8 +103,8 @@ int provlink_observe_path(struct provlink *link, const char *name, const char *p
 	link_lock();
 	ret = link_ioctl(link, PROVLINK_IOC_OBSERVE, &io);
 	if (!ret) {
-		model.observer = io.observer;
-		ret = add(link, KEY_OBSERVER(io.observer), &model, listener);
+		settings.observer = io.observer;
+		ret = add_listener(link, KEY_OBSERVER(io.observer), &settings, listener);
 		if (ret)
 			unobserve(link, io.observer);
 	}
@@ -127,7 +128,7 @@ void provlink_listener_free(struct provlink_listener *listener)
 		unobserve(link, listener->observer);
 	while (listener->refs > own_refs)
 		link_wait(link);
-	unref(listener);
+	unref_listener(listener);
 	link_unlock();
 }
 
@@ -140,7 +141,7 @@ void listeners_release(struct provlink *link, struct cached *cached)
 		next = table_match(node->next, key);
 		if (!listener_of(node)->owned) {
 			table_remove(&link->listeners, node);
-			unref(listener_of(node));
+			unref_listener(listener_of(node));
 		}
 	}
 	cached->has_listeners = false;
@@ -178,8 +179,8 @@ static void call_each(struct provlink *link, uint64_t key, const struct provlink
 			listener->fn(event, listener->data);
 		link_lock();
 		innermost = callback.outer;
-		unref(listener);
-		condition_announce(&link->changed);
+		unref_listener(listener);
+		condition_broadcast(&link->changed);
 		listener = oldest_after(link, key, serial);
 	}
 }

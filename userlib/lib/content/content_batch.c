@@ -8,7 +8,7 @@
 #include "lib/data/uri.h"
 #include "lib/data/window.h"
 
-/* Steps between two looks at whether the caller still waits. */
+/* A batch checks once in this many steps whether its caller still waits. */
 #define CANCEL_INTERVAL	256
 
 int content_check_step(struct provlink_context *context, enum provlink_step kind)
@@ -65,7 +65,7 @@ static int compare_window(const struct step *step, const struct provlink_rows *r
 	return err;
 }
 
-static int check_wanted(struct provlink_context *context)
+static int check_cancelled(struct provlink_context *context)
 {
 	return provlink_context_cancelled(context) ? fail(-ECANCELED, "the caller has gone") : 0;
 }
@@ -85,7 +85,7 @@ static int assert_rows(struct provlink_context *context, struct step *step)
 		err = compare_window(step, &rows);
 		if (err || rows.last)
 			break;
-		err = check_wanted(context) ?: rows_fill(&rows, context, step->count);
+		err = check_cancelled(context) ?: rows_fill(&rows, context, step->count);
 	}
 	if (!err && step->values.count && !step->count)
 		err = fail(-EDOM, "there is no row to have the asserted values");
@@ -147,13 +147,13 @@ static int apply_next(struct provlink_context *context, struct provlink_batch *b
 
 	context->message.error = 0;
 	if (batch->applied % CANCEL_INTERVAL == CANCEL_INTERVAL - 1)
-		err = check_wanted(context);
+		err = check_cancelled(context);
 	err = err ?: resolve_references(batch, step) ?: content_run_step(context, step);
 	if (err)
 		return err;
 	batch->applied++;
 	if (!context->ops->batch)
-		context_settle_notices(context, true);
+		context_end_notices(context, true);
 	if (step->expects && step->count != step->expected)
 		return fail(-EDOM, "it met %" PRIu64 " rows, not the %" PRIu64 " expected",
 			    step->count, step->expected);
@@ -164,17 +164,17 @@ int provlink_batch_run(struct provlink_batch *batch, struct provlink_context *co
 {
 	/* Steps that ran before have been rolled back. */
 	if (batch->applied)
-		context_settle_notices(context, false);
+		context_end_notices(context, false);
 	batch_forget_results(batch);
 	for (size_t i = 0; i < batch->nr_steps; i++) {
 		int err = apply_next(context, batch);
 
 		if (err && batch->is_single_verb)
 			return provlink_context_fail(context, err, "%s",
-						     context_explain(context, err));
+						     context_error_text(context, err));
 		if (err)
 			return provlink_context_fail(context, err, "step %zu: %s", i,
-						     context_explain(context, err));
+						     context_error_text(context, err));
 	}
 	return 0;
 }

@@ -13,19 +13,19 @@ int provlink_context_fail(struct provlink_context *context, int error, const cha
 	va_list arguments;
 
 	va_start(arguments, format);
-	message_vset(&context->message, error, format, arguments);
+	error_vset(&context->message, error, format, arguments);
 	va_end(arguments);
 	return error;
 }
 
-const char *context_explain(struct provlink_context *context, int error)
+const char *context_error_text(struct provlink_context *context, int error)
 {
 	if (context->message.error == error)
 		return context->message.text;
-	if (message_of_thread()->error != error)
-		message_set(error, "provider %s failed: %s", context->provider->authority,
+	if (thread_error()->error != error)
+		error_set(error, "provider %s failed: %s", context->provider->authority,
 			    strerror(-error));
-	return message_of_thread()->text;
+	return thread_error()->text;
 }
 
 int context_unsupported(struct provlink_context *context, const char *operation)
@@ -73,7 +73,7 @@ void *provlink_context_data(const struct provlink_context *context)
 	return context->call_data;
 }
 
-int content_spell(struct provlink_provider *provider, const struct provlink_uri *uri,
+int content_canonicalize(struct provlink_provider *provider, const struct provlink_uri *uri,
 		  struct provlink_uri **canonical)
 {
 	const struct provlink_provider_ops *ops = provider->ops;
@@ -89,7 +89,7 @@ int content_spell(struct provlink_provider *provider, const struct provlink_uri 
 	return err;
 }
 
-int context_check(struct provlink_context *context, const char *path, unsigned int access)
+int context_check_access(struct provlink_context *context, const char *path, unsigned int access)
 {
 	static const char *const verbs[] = {
 		[PROVLINK_ACCESS_READ] = "read",
@@ -113,7 +113,7 @@ unsigned int provlink_context_access(struct provlink_context *context,
 	struct provlink_uri *canonical;
 
 	if (!uri || access == caller->some_access ||
-	    content_spell(context->provider, uri, &canonical))
+	    content_canonicalize(context->provider, uri, &canonical))
 		return access;
 	uri = canonical ?: uri;
 	for (unsigned int right = PROVLINK_ACCESS_READ; right <= PROVLINK_ACCESS_WRITE; right <<= 1)
@@ -151,13 +151,13 @@ int provlink_context_notify(struct provlink_context *context, const struct provl
 
 	if (!change || change & ~CHANGES)
 		return fail(-EINVAL, "a notice reports an insert, an update or a delete");
-	err = content_spell(context->provider, uri, &canonical) ?:
+	err = content_canonicalize(context->provider, uri, &canonical) ?:
 	      keep_notice(context, (canonical ?: uri)->path, change);
 	provlink_uri_free(canonical);
 	return err;
 }
 
-void context_settle_notices(struct provlink_context *context, bool send)
+void context_end_notices(struct provlink_context *context, bool send)
 {
 	pid_t caller = provlink_request_caller(context->request)->pid;
 
@@ -187,7 +187,7 @@ static int parse_own(struct provlink_provider *provider, const char *text,
 	if (!provider_has_authority(provider, (*uri)->authority))
 		return fail(-EINVAL, "%s is not a URI of provider %s", (*uri)->text,
 			    provider->authority);
-	err = content_spell(provider, *uri, &canonical);
+	err = content_canonicalize(provider, *uri, &canonical);
 	if (err)
 		return fail(err, "the provider cannot spell %s: %s", (*uri)->text, strerror(-err));
 	if (canonical) {
@@ -204,7 +204,7 @@ int provlink_notify_uri_by(struct provlink_provider *provider, const char *uri,
 	int err = parse_own(provider, uri, &own);
 
 	if (!err)
-		err = describe(provlink_notify_path_by(provider, own->path, change, pid),
+		err = error_describe(provlink_notify_path_by(provider, own->path, change, pid),
 			       own->name, NULL);
 	provlink_uri_free(own);
 	return err;
@@ -222,7 +222,7 @@ int provlink_grant_uri(struct provlink_provider *provider, const char *uri, unsi
 	int err = parse_own(provider, uri, &own);
 
 	if (!err)
-		err = describe(provlink_grant_path(provider, own->path, flags, uid, access),
+		err = error_describe(provlink_grant_path(provider, own->path, flags, uid, access),
 			       own->name, NULL);
 	provlink_uri_free(own);
 	return err;
@@ -235,7 +235,7 @@ int provlink_revoke_uri(struct provlink_provider *provider, const char *uri, uns
 	int err = parse_own(provider, uri, &own);
 
 	if (!err)
-		err = describe(provlink_revoke_path(provider, own->path, flags, uid, access),
+		err = error_describe(provlink_revoke_path(provider, own->path, flags, uid, access),
 			       own->name, NULL);
 	provlink_uri_free(own);
 	return err;

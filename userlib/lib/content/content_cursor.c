@@ -127,7 +127,7 @@ static int check_limits(const struct kept_cursor *first)
 	       check_usage(&user, "user", USER_CURSORS_MAX, USER_STORED_MAX);
 }
 
-/* Takes @source. */
+/* Keeps a cursor for later fetches. The cursor takes over @source. */
 static int keep_cursor(struct provlink_context *context, struct row_source *source,
 		       const char *path, uint64_t *id)
 {
@@ -203,7 +203,7 @@ int content_fetch(struct provlink_context *context, struct verb_request *request
 	cursor = get_cursor(context->provider->content, answer->client, request->cursor);
 	if (!cursor)
 		return fail(-EBADF, "the provider has no such cursor for this client");
-	err = context_check(context, cursor->path, PROVLINK_ACCESS_READ);
+	err = context_check_access(context, cursor->path, PROVLINK_ACCESS_READ);
 	if (!err) {
 		rows.source = cursor->source;
 		pthread_mutex_lock(&cursor->filling);

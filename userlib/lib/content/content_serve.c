@@ -114,7 +114,7 @@ static int serve_get_type(struct provlink_context *context, struct verb_request 
 	return err;
 }
 
-static int serve_spell(struct provlink_context *context __attribute__((unused)),
+static int serve_canonicalize(struct provlink_context *context __attribute__((unused)),
 		       struct verb_request *request, struct answer *answer)
 {
 	answer->reply.text = request->batch.steps->uri->text;
@@ -133,28 +133,28 @@ static verb_fn *const verbs[VERB_END] = {
 	[VERB_CALL] = serve_call,
 	[VERB_OPEN_FILE] = content_open_file,
 	[VERB_GET_TYPE] = serve_get_type,
-	[VERB_SPELL] = serve_spell,
+	[VERB_CANONICALIZE] = serve_canonicalize,
 	[VERB_EXACT_CHANGE] = serve_exact_change,
 };
 
 /*
- * The connection says which provider is meant, not the URI. A provider that goes
- * by the authority must never see one whose rules the caller was not judged by.
+ * The connection decides which provider is called, whatever the URI says. A foreign
+ * authority is replaced, because the caller's access to it was never checked.
  */
-static int respell(struct provlink_context *context, struct provlink_uri *uri)
+static int canonicalize_uri(struct provlink_context *context, struct provlink_uri *uri)
 {
 	struct provlink_uri *canonical;
 	int err = 0;
 
 	if (!provider_has_authority(context->provider, uri->authority))
 		err = uri_set_authority(uri, context->provider->authority);
-	err = err ?: content_spell(context->provider, uri, &canonical);
+	err = err ?: content_canonicalize(context->provider, uri, &canonical);
 	if (!err && canonical)
 		uri_replace(uri, canonical);
 	return err;
 }
 
-static int admit(struct provlink_context *context, struct verb_request *request)
+static int check_request(struct provlink_context *context, struct verb_request *request)
 {
 	unsigned int somewhere = provlink_request_caller(context->request)->some_access;
 	unsigned int checked = 0;
@@ -167,11 +167,11 @@ static int admit(struct provlink_context *context, struct verb_request *request)
 		if (!i || step->uri != step[-1].uri) {
 			checked = 0;
 			if (request->verb != VERB_CALL && !(needed & ~somewhere))
-				err = respell(context, step->uri);
+				err = canonicalize_uri(context, step->uri);
 		}
-		/* A refusal comes first: why a URI has no spelling may be a secret. */
+		/* A refusal wins, because the reason for a bad URI may be a secret. */
 		if (needed & ~checked)
-			err = context_check(context, step->uri->path, needed) ?: err;
+			err = context_check_access(context, step->uri->path, needed) ?: err;
 		if (err)
 			return err;
 		checked |= needed;
@@ -215,7 +215,7 @@ static int write_error(struct provlink_context *context, struct answer *answer, 
 {
 	struct verb_reply reply = { .error = error < -VERB_ERRNO_MAX ? -EIO : error };
 
-	reply.text = context_explain(context, error);
+	reply.text = context_error_text(context, error);
 	if (answer->reply.count && !answer->writer.error)
 		reply.count = answer->reply.count;
 	else
@@ -234,8 +234,8 @@ static int write_answer(struct provlink_context *context, const struct provlink_
 	if (request.verb == VERB_QUERY || request.verb == VERB_FETCH)
 		wire_writer_reuse(&answer->writer);
 	verb_begin_reply(&answer->writer);
-	err = err ?: admit(context, &request) ?: verbs[request.verb](context, &request, answer);
-	context_settle_notices(context, err >= 0);
+	err = err ?: check_request(context, &request) ?: verbs[request.verb](context, &request, answer);
+	context_end_notices(context, err >= 0);
 	if (err >= 0)
 		err = verb_end_reply(&answer->writer, &answer->reply);
 	if (err)
@@ -267,7 +267,7 @@ static int serve_verb(struct provlink_request *request, const struct provlink_me
 		.client = provlink_request_caller(request)->client,
 	};
 	/* An earlier caller's message is not for this one. */
-	message_of_thread()->error = 0;
+	thread_error()->error = 0;
 	err = write_answer(&context, message, answer);
 	if (err) {
 		free_answer(answer, err);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
- * The client's cursor. Its window is two replies, read where they arrived: the
- * one that it stands in, and the one that it stood in before.
+ * The client's cursor. Its window is two replies, which are read where they arrived:
+ * the current one, and a spare one that was current before or has just been fetched.
  */
 #include <stdlib.h>
 
@@ -17,7 +17,7 @@ struct half {
 };
 
 struct provlink_cursor {
-	struct half here, spare;
+	struct half current, spare;
 	uint64_t next;		/* the row after the one that it is on */
 	bool on_row;
 	uint64_t seen;		/* the result has at least so many rows */
@@ -39,9 +39,9 @@ static void drop_half(struct half *half)
 
 static void swap_halves(struct provlink_cursor *cursor)
 {
-	struct half left = cursor->here;
+	struct half left = cursor->current;
 
-	cursor->here = cursor->spare;
+	cursor->current = cursor->spare;
 	cursor->spare = left;
 }
 
@@ -116,7 +116,7 @@ void provlink_cursor_close(struct provlink_cursor *cursor)
 {
 	if (!cursor)
 		return;
-	drop_half(&cursor->here);
+	drop_half(&cursor->current);
 	drop_half(&cursor->spare);
 	route_close(&cursor->route, cursor->id);
 	values_clear(&cursor->columns);
@@ -142,11 +142,11 @@ static int fetch(struct provlink_cursor *cursor, uint64_t first)
 }
 
 /* A cursor that walks backwards should find many rows in the next reply, not one. */
-static uint64_t start_for(const struct provlink_cursor *cursor, uint64_t position)
+static uint64_t fetch_start(const struct provlink_cursor *cursor, uint64_t position)
 {
 	uint64_t back = cursor->span * 3 / 4;
 
-	if (position > cursor->here.first || cursor->here.first - position > back)
+	if (position > cursor->current.first || cursor->current.first - position > back)
 		return position;
 	return position > back ? position - back : 0;
 }
@@ -154,7 +154,7 @@ static uint64_t start_for(const struct provlink_cursor *cursor, uint64_t positio
 /* A forked child does not have the mappings that the rows are in. */
 static bool is_inherited(const struct provlink_cursor *cursor)
 {
-	return reply_is_inherited(cursor->here.message);
+	return reply_is_inherited(cursor->current.message);
 }
 
 static int check_owner(const struct provlink_cursor *cursor)
@@ -162,10 +162,10 @@ static int check_owner(const struct provlink_cursor *cursor)
 	return is_inherited(cursor) ? fail(-EACCES, "the cursor belongs to the parent process") : 0;
 }
 
-/* Returns 1 once the row is in the half that the cursor stands in. */
-static __attribute__((noinline)) int reach(struct provlink_cursor *cursor, uint64_t position)
+/* Returns 1 once the row is in the current half, 0 past the end, or an error. */
+static __attribute__((noinline)) int load_row(struct provlink_cursor *cursor, uint64_t position)
 {
-	uint64_t first = start_for(cursor, position);
+	uint64_t first = fetch_start(cursor, position);
 	int err = check_owner(cursor);
 
 	for (; !err && position < cursor->limit; first = position) {
@@ -184,12 +184,12 @@ static inline int move(struct provlink_cursor *cursor, uint64_t position)
 
 	cursor->on_row = false;
 	cursor->next = position;
-	if (!covers(&cursor->here, position) || is_inherited(cursor)) {
-		err = reach(cursor, position);
+	if (!covers(&cursor->current, position) || is_inherited(cursor)) {
+		err = load_row(cursor, position);
 		if (err <= 0)
 			return err;
 	}
-	err = window_read(&cursor->here.rows, position - cursor->here.first, cursor->cells);
+	err = window_read(&cursor->current.rows, position - cursor->current.first, cursor->cells);
 	if (err)
 		return err;
 	cursor->on_row = true;

@@ -85,7 +85,7 @@ static uint64_t now_ns(void)
 static int check_wait(const struct provlink_file *file, uint64_t since_ns)
 {
 	if (provlink_is_cancelled(file->route.cancellation))
-		return describe(-ECANCELED, file->name, NULL);
+		return error_describe(-ECANCELED, file->name, NULL);
 	if (file->route.timeout_ns && now_ns() - since_ns >= file->route.timeout_ns)
 		return fail(-ETIMEDOUT, "timed out: the stream of provider %s has stalled",
 			    file->name);

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Running a verb: its references, its deadline and its second try. */
 #include <stdlib.h>
 
 #include "common/clock.h"
@@ -7,11 +8,11 @@
 #include "lib/content/resolver.h"
 #include "lib/data/uri.h"
 
-/* A host that misses this frees the cursor when the connection ends. */
+/* A host that does not answer a close in this time frees the cursor when the connection ends. */
 #define CLOSE_TIMEOUT_NS	(10 * NSEC_PER_SEC)
 
-/* One verb, through all its tries. */
-struct errand {
+/* This is the state of one verb, through all its tries. */
+struct verb_run {
 	const struct provlink_resolver *resolver;
 	const struct verb_request *request;
 	const struct provlink_uri *uri;
@@ -54,7 +55,7 @@ int provlink_resolver_bind(struct provlink_resolver *resolver, const char *autho
 				    &connection);
 	if (err) {
 		provlink_uri_free(uri);
-		return describe(err, authority, &launch);
+		return error_describe(err, authority, &launch);
 	}
 	resolver->bound = connection;
 	resolver->bound_to = uri;
@@ -120,12 +121,12 @@ int reply_error(const struct verb_reply *reply)
 	/* These errors would say that the caller's own connection has ended. */
 	if (has_ended(err) || err == -ESTALE)
 		err = -EREMOTEIO;
-	message_set(err, "%s", reply->text ?: strerror(-reply->error));
-	message_of_thread()->from_provider = true;
+	error_set(err, "%s", reply->text ?: strerror(-reply->error));
+	thread_error()->from_provider = true;
 	return err;
 }
 
-static int exchange(const struct route *route, const struct wire_writer *bytes,
+static int send_request(const struct route *route, const struct wire_writer *bytes,
 		    struct response *response)
 {
 	const struct provlink_message request = { .data = bytes->data, .length = bytes->length };
@@ -140,7 +141,7 @@ static int exchange(const struct route *route, const struct wire_writer *bytes,
 		return fail(err, "this is not supported by provider %s, which serves no content",
 			    route->name);
 	if (err)
-		return describe(err, route->name, NULL);
+		return error_describe(err, route->name, NULL);
 	response->message = message;
 	err = verb_get_reply(&response->reply, message->data, message->length);
 	if (err) {
@@ -157,7 +158,7 @@ int route_call(const struct route *route, const struct verb_request *request,
 	int err;
 
 	*response = (struct response){};
-	err = verb_put_request(&bytes, request) ?: exchange(route, &bytes, response);
+	err = verb_put_request(&bytes, request) ?: send_request(route, &bytes, response);
 	wire_writer_clear(&bytes);
 	return err;
 }
@@ -167,10 +168,10 @@ void route_close(struct route *route, uint64_t id)
 	const struct verb_request request = { .verb = VERB_CLOSE, .cursor = id };
 	struct reference *reference = &route->reference;
 
-	/* The client is done with the host, so must not die with it while it waits. */
+	/* The client no longer needs the host, so the wait must not be a stable one. */
 	if (id && (reference->kind != PROVLINK_STABLE ||
 		   !reference_change(reference, PROVLINK_UNSTABLE))) {
-		const struct message earlier = *message_of_thread();
+		const struct error_message earlier = *thread_error();
 		struct route closing = { *reference, route->name, CLOSE_TIMEOUT_NS, NULL };
 		struct response response;
 
@@ -178,38 +179,38 @@ void route_close(struct route *route, uint64_t id)
 			closing.timeout_ns = route->timeout_ns;
 		route_call(&closing, &request, &response);
 		response_clear(&response);
-		*message_of_thread() = earlier;
+		*thread_error() = earlier;
 	}
 	reference_release(reference);
 }
 
-/* Leaves the time that remains in the route. */
-static int may_go_on(struct errand *errand)
+/* Fails if the verb is cancelled or out of time. Otherwise the route gets the time left. */
+static int check_time_left(struct verb_run *run)
 {
-	uint64_t allowed = errand->resolver->timeout_ns, spent;
+	uint64_t allowed = run->resolver->timeout_ns, spent;
 
-	if (provlink_is_cancelled(errand->route.cancellation))
-		return describe(-ECANCELED, errand->route.name, NULL);
+	if (provlink_is_cancelled(run->route.cancellation))
+		return error_describe(-ECANCELED, run->route.name, NULL);
 	if (!allowed)
 		return 0;
-	spent = clock_ns(CLOCK_MONOTONIC) - errand->started_ns;
+	spent = clock_ns(CLOCK_MONOTONIC) - run->started_ns;
 	if (spent >= allowed)
-		return describe(-ETIMEDOUT, errand->route.name, NULL);
-	errand->route.timeout_ns = allowed - spent;
+		return error_describe(-ETIMEDOUT, run->route.name, NULL);
+	run->route.timeout_ns = allowed - spent;
 	return 0;
 }
 
-static int hold_bound(const struct errand *errand, struct reference *reference)
+static int hold_bound(const struct verb_run *run, struct reference *reference)
 {
 	const struct provlink_acquire_options options = { .flags = PROVLINK_ACQUIRE_NO_LAUNCH };
-	const struct provlink_resolver *resolver = errand->resolver;
-	const char *name = errand->uri->name;
+	const struct provlink_resolver *resolver = run->resolver;
+	const char *name = run->uri->name;
 	struct reference other = { .kind = PROVLINK_UNSTABLE };
 	int err = provlink_hold(resolver->bound, reference->kind);
 	bool is_alias;
 
 	if (err)
-		return describe(err, resolver->bound_to->name, NULL);
+		return error_describe(err, resolver->bound_to->name, NULL);
 	reference->connection = resolver->bound;
 	if (!strcmp(name, resolver->bound_to->name))
 		return 0;
@@ -227,24 +228,24 @@ static int hold_bound(const struct errand *errand, struct reference *reference)
  * refusal is not final if the URI passes with its numbers written plainly, nor
  * if the provider runs and can be asked.
  */
-static int acquire(const struct errand *errand, uint32_t flags, struct reference *reference)
+static int acquire(const struct verb_run *run, uint32_t flags, struct reference *reference)
 {
-	struct provlink *link = errand->resolver->link;
-	const char *name = errand->uri->name;
+	struct provlink *link = run->resolver->link;
+	const char *name = run->uri->name;
 	struct provlink_failure launch = {};
 	struct provlink_acquire_options options = {
 		.flags = flags,
-		.access = verb_access(errand->request, errand->request->batch.steps),
-		.path = errand->uri->path,
-		.timeout_ns = errand->route.timeout_ns,
+		.access = verb_access(run->request, run->request->batch.steps),
+		.path = run->uri->path,
+		.timeout_ns = run->route.timeout_ns,
 		.failure = &launch,
-		.cancellation = errand->route.cancellation,
+		.cancellation = run->route.cancellation,
 	};
 	struct provlink_connection *connection;
 	struct provlink_uri *plain = NULL;
 	int err = provlink_acquire_with(link, name, reference->kind, &options, &connection);
 
-	if (err == -EACCES && !provlink_uri_plain_numbers(NULL, errand->uri, &plain) && plain) {
+	if (err == -EACCES && !provlink_uri_plain_numbers(NULL, run->uri, &plain) && plain) {
 		options.path = plain->path;
 		err = provlink_acquire_with(link, name, reference->kind, &options, &connection);
 		provlink_uri_free(plain);
@@ -257,46 +258,46 @@ static int acquire(const struct errand *errand, uint32_t flags, struct reference
 	}
 	if (!err)
 		reference->connection = connection;
-	return describe(err, name, &launch);
+	return error_describe(err, name, &launch);
 }
 
-static uint32_t acquire_flags(const struct errand *errand)
+static uint32_t acquire_flags(const struct verb_run *run)
 {
 	struct provlink_uri *plain;
 	uint32_t flags;
 
-	if (errand->request->verb != VERB_SPELL)
+	if (run->request->verb != VERB_CANONICALIZE)
 		return 0;
-	provlink_uri_plain_numbers(NULL, errand->uri, &plain);
+	provlink_uri_plain_numbers(NULL, run->uri, &plain);
 	flags = plain ? 0 : PROVLINK_ACQUIRE_NO_LAUNCH;
 	provlink_uri_free(plain);
 	return flags;
 }
 
-/* If it fails, no reference is left. */
-static int attempt(struct errand *errand, enum provlink_ref kind, bool keep,
+/* Acquires the provider and sends the request. A failure leaves no reference. */
+static int try_once(struct verb_run *run, enum provlink_ref kind, bool keep,
 		   struct response *response)
 {
-	struct route *route = &errand->route;
+	struct route *route = &run->route;
 	struct reference *reference = &route->reference;
-	int err = may_go_on(errand);
+	int err = check_time_left(run);
 
 	reference->kind = kind;
-	if (!err && errand->resolver->bound)
-		err = hold_bound(errand, reference);
+	if (!err && run->resolver->bound)
+		err = hold_bound(run, reference);
 	else if (!err)
-		err = acquire(errand, acquire_flags(errand), reference);
-	err = err ?: may_go_on(errand) ?: exchange(route, &errand->bytes, response);
+		err = acquire(run, acquire_flags(run), reference);
+	err = err ?: check_time_left(run) ?: send_request(route, &run->bytes, response);
 	if (err || !keep) {
 		reference_release(reference);
 		return err;
 	}
-	err = reference_change(reference, errand->resolver->kind);
+	err = reference_change(reference, run->resolver->kind);
 	if (err) {
 		route_close(route, response->reply.cursor);
 		response_clear(response);
 	}
-	return describe(err, route->name, NULL);
+	return error_describe(err, route->name, NULL);
 }
 
 static enum provlink_ref first_kind(const struct provlink_resolver *resolver, enum verb verb)
@@ -304,7 +305,7 @@ static enum provlink_ref first_kind(const struct provlink_resolver *resolver, en
 	bool only_asks = verb == VERB_QUERY || verb == VERB_OPEN_FILE || verb == VERB_GET_TYPE;
 
 	/* This kind leaves no lingering reference behind, and an observer holds none. */
-	if (verb == VERB_SPELL && !resolver->bound)
+	if (verb == VERB_CANONICALIZE && !resolver->bound)
 		return PROVLINK_EXTERNAL;
 	if (resolver->kind == PROVLINK_STABLE && only_asks && !resolver->bound)
 		return PROVLINK_UNSTABLE;
@@ -322,7 +323,7 @@ int resolver_run(const struct provlink_resolver *resolver, const struct verb_req
 		 struct response *response, struct reference *kept)
 {
 	const struct provlink_uri *uri = request->batch.steps->uri;
-	struct errand errand = {
+	struct verb_run run = {
 		.resolver = resolver,
 		.request = request,
 		.uri = uri,
@@ -332,17 +333,17 @@ int resolver_run(const struct provlink_resolver *resolver, const struct verb_req
 	int err;
 
 	*response = (struct response){};
-	err = verb_put_request(&errand.bytes, request) ?:
-	      attempt(&errand, first_kind(resolver, request->verb), kept, response);
+	err = verb_put_request(&run.bytes, request) ?:
+	      try_once(&run, first_kind(resolver, request->verb), kept, response);
 	if (has_ended(err) && is_tried_again(resolver, request->verb)) {
 		int ending = err;
 
-		err = attempt(&errand, resolver->kind, kept, response);
+		err = try_once(&run, resolver->kind, kept, response);
 		if (err == -ENOENT && !response->message)
-			err = describe(ending, uri->name, NULL);
+			err = error_describe(ending, uri->name, NULL);
 	}
-	wire_writer_clear(&errand.bytes);
+	wire_writer_clear(&run.bytes);
 	if (kept)
-		*kept = errand.route.reference;
+		*kept = run.route.reference;
 	return err;
 }

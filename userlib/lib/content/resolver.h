@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* The client's side of a verb: which reference it holds, its deadline, and its retry. */
+/* The client's side of a verb. The lock must not be held. */
 #ifndef PROVLINK_LIB_CONTENT_RESOLVER_H
 #define PROVLINK_LIB_CONTENT_RESOLVER_H
 
@@ -21,13 +21,13 @@ struct reference {
 	enum provlink_ref kind;
 };
 
-/* A reply, and the message that it points into. */
+/* This is a decoded reply, and the message that it borrows from. */
 struct response {
 	struct provlink_message *message;
 	struct verb_reply reply;
 };
 
-/* How calls are made on a connection that is held. */
+/* This says how calls are made on a connection that is held. */
 struct route {
 	struct reference reference;
 	const char *name;
@@ -35,20 +35,27 @@ struct route {
 	struct provlink_cancellation *cancellation;
 };
 
+/* Releases the reference, if one is held. */
 void reference_release(struct reference *reference);
+
+/* Frees the response, and leaves it empty. */
 void response_clear(struct response *response);
 
 /* Returns the provider's error in @reply, or 0, and makes its message the thread's. */
 int reply_error(const struct verb_reply *reply);
 
 /*
- * These return the provider's error as well. @response is to be cleared whatever
- * they return, and has a message only if the provider answered.
+ * Sends one request on the route. The result may be the provider's own error. The caller
+ * always clears @response, which has a message only if the provider answered.
  */
 int route_call(const struct route *route, const struct verb_request *request,
 	       struct response *response);
 
-/* After a query or an open that succeeds, @kept has the reference for its result. */
+/*
+ * Acquires the provider, sends the request, and tries again where the verb allows.
+ * @response is as for route_call(). If @kept is not NULL, a success leaves there the
+ * reference for the cursor or file, which the caller owns.
+ */
 int resolver_run(const struct provlink_resolver *resolver, const struct verb_request *request,
 		 struct response *response, struct reference *kept);
 

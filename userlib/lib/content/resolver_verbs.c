@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* The verbs: each makes a request of its arguments, and its results of the reply. */
+/* The resolver's verbs. Each encodes its arguments, and decodes its results from the reply. */
 #include <fcntl.h>
 #include <stdlib.h>
 
@@ -12,45 +12,45 @@
 /* A host on library 1.0 answers VERB_EXACT_CHANGE with these words. */
 #define EXACT_CHANGE_IS_UNKNOWN	"verb 13 is not supported"
 
-/* A request of one step, which borrows the caller's values and parameters. */
-struct single {
+/* This is a request of one step. It borrows the caller's values and parameters. */
+struct verb_call {
 	struct verb_request request;
 	struct step step;
 	struct response response;
 };
 
-static int begin(struct single *single, enum verb verb, const char *uri,
+static int begin_call(struct verb_call *call, enum verb verb, const char *uri,
 		 const struct provlink_values *values, const struct provlink_params *params)
 {
-	*single = (struct single){
-		.request = { .verb = verb, .batch = { .steps = &single->step, .nr_steps = 1 } },
+	*call = (struct verb_call){
+		.request = { .verb = verb, .batch = { .steps = &call->step, .nr_steps = 1 } },
 		.step = { .values = values_or_empty(values), .params = *params_or_empty(params) },
 	};
-	return provlink_uri_parse(uri, &single->step.uri);
+	return provlink_uri_parse(uri, &call->step.uri);
 }
 
-static int run(const struct provlink_resolver *resolver, struct single *single,
+static int run_call(const struct provlink_resolver *resolver, struct verb_call *call,
 	       struct reference *kept)
 {
-	return resolver_run(resolver, &single->request, &single->response, kept);
+	return resolver_run(resolver, &call->request, &call->response, kept);
 }
 
-static int end(struct single *single, int err)
+static int end_call(struct verb_call *call, int err)
 {
-	response_clear(&single->response);
-	provlink_uri_free(single->step.uri);
+	response_clear(&call->response);
+	provlink_uri_free(call->step.uri);
 	return err;
 }
 
-static int get_uri(const struct single *single, struct provlink_uri **uri)
+static int get_uri(const struct verb_call *call, struct provlink_uri **uri)
 {
-	const char *text = single->response.reply.text;
+	const char *text = call->response.reply.text;
 	int err = text ? provlink_uri_parse(text, uri) : 0;
 
 	if (!text)
 		*uri = NULL;
 	if (err && err != -ENOMEM)
-		return fail(-EBADMSG, "provider %s gave a malformed URI", single->step.uri->name);
+		return fail(-EBADMSG, "provider %s gave a malformed URI", call->step.uri->name);
 	return err;
 }
 
@@ -61,15 +61,15 @@ int provlink_query(const struct provlink_resolver *resolver, const char *uri,
 		.timeout_ns = resolver->timeout_ns,
 		.cancellation = resolver->cancellation,
 	};
-	struct single single;
-	int err = begin(&single, VERB_QUERY, uri, NULL, params) ?:
-		  run(resolver, &single, &route.reference);
+	struct verb_call call;
+	int err = begin_call(&call, VERB_QUERY, uri, NULL, params) ?:
+		  run_call(resolver, &call, &route.reference);
 
 	if (!err) {
-		route.name = single.step.uri->name;
-		err = cursor_new(&route, &single.response, cursor);
+		route.name = call.step.uri->name;
+		err = cursor_new(&route, &call.response, cursor);
 	}
-	return end(&single, err);
+	return end_call(&call, err);
 }
 
 int provlink_insert_with(const struct provlink_resolver *resolver, const char *uri,
@@ -77,12 +77,12 @@ int provlink_insert_with(const struct provlink_resolver *resolver, const char *u
 			 struct provlink_uri **created)
 {
 	const struct provlink_params params = { .extras = values_or_empty(extras) };
-	struct single single;
-	int err = begin(&single, VERB_INSERT, uri, values, &params) ?: run(resolver, &single, NULL);
+	struct verb_call call;
+	int err = begin_call(&call, VERB_INSERT, uri, values, &params) ?: run_call(resolver, &call, NULL);
 
 	if (!err && created)
-		err = get_uri(&single, created);
-	return end(&single, err);
+		err = get_uri(&call, created);
+	return end_call(&call, err);
 }
 
 int provlink_insert(const struct provlink_resolver *resolver, const char *uri,
@@ -91,73 +91,73 @@ int provlink_insert(const struct provlink_resolver *resolver, const char *uri,
 	return provlink_insert_with(resolver, uri, values, NULL, created);
 }
 
-static int end_with_count(struct single *single, int err, uint64_t *count)
+static int end_with_count(struct verb_call *call, int err, uint64_t *count)
 {
 	if (count)
-		*count = single->response.reply.count;
-	return end(single, err);
+		*count = call->response.reply.count;
+	return end_call(call, err);
 }
 
 int provlink_bulk_insert(const struct provlink_resolver *resolver, const char *uri,
 			 struct provlink_values *const *rows, size_t nr_rows, uint64_t *count)
 {
-	struct single single;
+	struct verb_call call;
 	struct step *steps;
-	int err = begin(&single, VERB_BULK_INSERT, uri, NULL, NULL);
+	int err = begin_call(&call, VERB_BULK_INSERT, uri, NULL, NULL);
 
 	if (!err && nr_rows > VERB_STEPS_MAX)
 		err = fail(-EMSGSIZE, "a bulk insert is limited to %d rows", VERB_STEPS_MAX);
 	if (err || !nr_rows)
-		return end_with_count(&single, err, count);
+		return end_with_count(&call, err, count);
 	steps = calloc(nr_rows, sizeof(*steps));
 	if (!steps)
-		return end_with_count(&single, fail_no_memory(), count);
+		return end_with_count(&call, fail_no_memory(), count);
 	for (size_t i = 0; i < nr_rows; i++) {
-		steps[i].uri = single.step.uri;
+		steps[i].uri = call.step.uri;
 		steps[i].values = values_or_empty(rows[i]);
 	}
-	single.request.batch = (struct provlink_batch){ .steps = steps, .nr_steps = nr_rows };
-	err = run(resolver, &single, NULL);
+	call.request.batch = (struct provlink_batch){ .steps = steps, .nr_steps = nr_rows };
+	err = run_call(resolver, &call, NULL);
 	free(steps);
-	return end_with_count(&single, err, count);
+	return end_with_count(&call, err, count);
 }
 
 int provlink_update(const struct provlink_resolver *resolver, const char *uri,
 		    const struct provlink_values *values, const struct provlink_params *params,
 		    uint64_t *count)
 {
-	struct single single;
-	int err = begin(&single, VERB_UPDATE, uri, values, params) ?: run(resolver, &single, NULL);
+	struct verb_call call;
+	int err = begin_call(&call, VERB_UPDATE, uri, values, params) ?: run_call(resolver, &call, NULL);
 
-	return end_with_count(&single, err, count);
+	return end_with_count(&call, err, count);
 }
 
 int provlink_delete(const struct provlink_resolver *resolver, const char *uri,
 		    const struct provlink_params *params, uint64_t *count)
 {
-	struct single single;
-	int err = begin(&single, VERB_DELETE, uri, NULL, params) ?: run(resolver, &single, NULL);
+	struct verb_call call;
+	int err = begin_call(&call, VERB_DELETE, uri, NULL, params) ?: run_call(resolver, &call, NULL);
 
-	return end_with_count(&single, err, count);
+	return end_with_count(&call, err, count);
 }
 
-/* Sends the update or delete in @single, with a count that the host has to enforce. */
-static int run_exactly(const struct provlink_resolver *resolver, struct single *single,
+/* Sends the update or delete in @call, with a count that the host has to enforce. */
+static int run_exactly(const struct provlink_resolver *resolver, struct verb_call *call,
 		       enum provlink_step kind, uint64_t expected)
 {
 	int err;
 
-	single->step.kind = kind;
-	single->step.expects = true;
-	single->step.expected = expected;
-	err = run(resolver, single, NULL);
+	call->step.kind = kind;
+	call->step.expects = true;
+	call->step.expected = expected;
+	err = run_call(resolver, call, NULL);
 	if (err == -EOPNOTSUPP && !strcmp(provlink_error_message(), EXACT_CHANGE_IS_UNKNOWN))
 		return fail(err,
 			    "an expected count is not supported by provider %s, whose library is too old",
-			    single->step.uri->name);
+			    call->step.uri->name);
 	if (err == -EDOM) {
-		message_set(err, "nothing was changed: %s", provlink_error_message());
-		message_of_thread()->from_provider = true;
+		error_set(err, "nothing was changed: %s", provlink_error_message());
+		thread_error()->from_provider = true;
 	}
 	return err;
 }
@@ -166,21 +166,21 @@ int provlink_update_exactly(const struct provlink_resolver *resolver, const char
 			    const struct provlink_values *values,
 			    const struct provlink_params *params, uint64_t expected)
 {
-	struct single single;
-	int err = begin(&single, VERB_EXACT_CHANGE, uri, values, params) ?:
-		  run_exactly(resolver, &single, PROVLINK_STEP_UPDATE, expected);
+	struct verb_call call;
+	int err = begin_call(&call, VERB_EXACT_CHANGE, uri, values, params) ?:
+		  run_exactly(resolver, &call, PROVLINK_STEP_UPDATE, expected);
 
-	return end(&single, err);
+	return end_call(&call, err);
 }
 
 int provlink_delete_exactly(const struct provlink_resolver *resolver, const char *uri,
 			    const struct provlink_params *params, uint64_t expected)
 {
-	struct single single;
-	int err = begin(&single, VERB_EXACT_CHANGE, uri, NULL, params) ?:
-		  run_exactly(resolver, &single, PROVLINK_STEP_DELETE, expected);
+	struct verb_call call;
+	int err = begin_call(&call, VERB_EXACT_CHANGE, uri, NULL, params) ?:
+		  run_exactly(resolver, &call, PROVLINK_STEP_DELETE, expected);
 
-	return end(&single, err);
+	return end_call(&call, err);
 }
 
 int provlink_apply_batch(const struct provlink_resolver *resolver, struct provlink_batch *batch)
@@ -215,32 +215,32 @@ int provlink_call_method(const struct provlink_resolver *resolver, const char *u
 			 const char *method, const char *arg, const struct provlink_values *extras,
 			 struct provlink_values **result)
 {
-	struct single single;
+	struct verb_call call;
 	int err;
 
 	if (!method)
 		return fail(-EINVAL, "a call needs a method");
-	err = begin(&single, VERB_CALL, uri, extras, NULL);
-	single.request.method = method;
-	single.request.arg = arg;
-	err = err ?: provlink_uri_truncate(single.step.uri, 0) ?: run(resolver, &single, NULL);
+	err = begin_call(&call, VERB_CALL, uri, extras, NULL);
+	call.request.method = method;
+	call.request.arg = arg;
+	err = err ?: provlink_uri_truncate(call.step.uri, 0) ?: run_call(resolver, &call, NULL);
 	if (!err && result)
-		err = copy_result(&single.response.reply.values, result);
-	return end(&single, err);
+		err = copy_result(&call.response.reply.values, result);
+	return end_call(&call, err);
 }
 
 int provlink_get_type(const struct provlink_resolver *resolver, const char *uri, char **type)
 {
-	struct single single;
-	int err = begin(&single, VERB_GET_TYPE, uri, NULL, NULL) ?: run(resolver, &single, NULL);
-	const char *text = single.response.reply.text;
+	struct verb_call call;
+	int err = begin_call(&call, VERB_GET_TYPE, uri, NULL, NULL) ?: run_call(resolver, &call, NULL);
+	const char *text = call.response.reply.text;
 
 	if (!err) {
 		*type = text ? strdup(text) : NULL;
 		if (text && !*type)
 			err = fail_no_memory();
 	}
-	return end(&single, err);
+	return end_call(&call, err);
 }
 
 static unsigned int mode_of(int flags)
@@ -264,32 +264,32 @@ int provlink_open_file(const struct provlink_resolver *resolver, const char *uri
 		.timeout_ns = resolver->timeout_ns,
 		.cancellation = resolver->cancellation,
 	};
-	struct single single;
+	struct verb_call call;
 	int err;
 
 	if (!verb_mode_is_valid(mode_of(flags)))
 		return fail(-EINVAL,
 			    "open with O_RDONLY, or O_WRONLY or O_RDWR with O_TRUNC and O_APPEND");
-	err = begin(&single, VERB_OPEN_FILE, uri, NULL, NULL);
-	single.request.mode = mode_of(flags);
-	single.request.position = VERB_OPEN_TAKES_VERDICT;
-	err = err ?: run(resolver, &single, &route.reference);
+	err = begin_call(&call, VERB_OPEN_FILE, uri, NULL, NULL);
+	call.request.mode = mode_of(flags);
+	call.request.position = VERB_OPEN_TAKES_VERDICT;
+	err = err ?: run_call(resolver, &call, &route.reference);
 	if (!err) {
-		route.name = single.step.uri->name;
-		err = file_new(&route, single.response.message, single.response.reply.count, flags,
+		route.name = call.step.uri->name;
+		err = file_new(&route, call.response.message, call.response.reply.count, flags,
 			       file);
 	}
-	return end(&single, err);
+	return end_call(&call, err);
 }
 
-/* Leaves NULL if there is no provider to ask. */
-static int ask_spelling(const struct provlink_resolver *resolver, struct single *single,
+/* Asks the provider how it spells the URI. Leaves NULL if there is no provider to ask. */
+static int ask_canonical_uri(const struct provlink_resolver *resolver, struct verb_call *call,
 			struct provlink_uri **canonical)
 {
-	int err = single->step.uri->depth ? run(resolver, single, NULL) : 0;
+	int err = call->step.uri->depth ? run_call(resolver, call, NULL) : 0;
 
-	if (single->response.message)
-		return err ?: get_uri(single, canonical);
+	if (call->response.message)
+		return err ?: get_uri(call, canonical);
 	return err == -ETIMEDOUT || err == -ECANCELED || err == -EINTR || err == -ENOMEM ? err : 0;
 }
 
@@ -298,17 +298,17 @@ int provlink_observe_uri(const struct provlink_resolver *resolver, const char *u
 			 struct provlink_listener **listener)
 {
 	struct provlink_uri *canonical = NULL;
-	struct single single;
-	int err = begin(&single, VERB_SPELL, uri, NULL, NULL) ?:
-		  ask_spelling(resolver, &single, &canonical);
+	struct verb_call call;
+	int err = begin_call(&call, VERB_CANONICALIZE, uri, NULL, NULL) ?:
+		  ask_canonical_uri(resolver, &call, &canonical);
 
 	if (!err) {
-		const char *name = single.step.uri->name;
-		const char *path = (canonical ?: single.step.uri)->path;
+		const char *name = call.step.uri->name;
+		const char *path = (canonical ?: call.step.uri)->path;
 
 		err = provlink_observe_path(resolver->link, name, path, flags, fn, data, listener);
-		describe(err, name, NULL);
+		error_describe(err, name, NULL);
 	}
 	provlink_uri_free(canonical);
-	return end(&single, err);
+	return end_call(&call, err);
 }

@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: MIT
+/* The row writer, which turns what a provider's query produces into windows. */
 #include <stdlib.h>
 
 #include "lib/content/content_context.h"
 #include "lib/content/rows.h"
 #include "lib/data/window.h"
 
-/* Keeps a window within one payload when its last row is a little larger than the others. */
+/* This keeps a window within one payload when its last row is larger than the others. */
 #define WINDOW_SLACK	4096
 
-static int misuse(struct provlink_rows *rows, const char *what)
+static int fail_misuse(struct provlink_rows *rows, const char *what)
 {
 	rows->writer->error = rows->writer->error ?: fail(-EINVAL, "the provider %s", what);
 	return rows->writer->error;
@@ -19,7 +20,7 @@ int provlink_rows_add_column(struct provlink_rows *rows, const char *name)
 	struct wire_writer *writer = rows->writer;
 
 	if (!name || rows->filling || rows->count)
-		return misuse(rows, "added a column with no name, or too late");
+		return fail_misuse(rows, "added a column with no name, or too late");
 	writer->error = writer->error ?: provlink_values_put_text(&rows->names, NULL, name);
 	rows->source.columns = rows->names.count;
 	return writer->error;
@@ -31,7 +32,7 @@ int provlink_rows_set_source(struct provlink_rows *rows, provlink_fill_fn *fill,
 	if (!fill || rows->source.fill || rows->count) {
 		if (release)
 			release(state);
-		return misuse(rows, "set a source that is empty, or is not the only one");
+		return fail_misuse(rows, "set a source that is empty, or is not the only one");
 	}
 	rows->source.fill = fill;
 	rows->source.release = release;
@@ -62,7 +63,7 @@ static __attribute__((noinline)) int add_slowly(struct provlink_rows *rows,
 	size_t start = writer->length;
 
 	if (!rows->source.columns)
-		return misuse(rows, "wrote a row before naming any column");
+		return fail_misuse(rows, "wrote a row before naming any column");
 	for (size_t i = 0; i < rows->source.columns; i++)
 		wire_put_value(writer, &cells[i]);
 	return writer->error ?: end_row(rows, start, writer->length);
@@ -114,12 +115,12 @@ int rows_fill(struct provlink_rows *rows, struct provlink_context *context, uint
 	rows->limit = room_for_rows(rows);
 	more = rows->source.fill(rows->source.state, context, position, rows);
 	if (more > 0 && !rows->count)
-		misuse(rows, "promised more rows, but wrote none");
+		fail_misuse(rows, "promised more rows, but wrote none");
 	rows->last = !more;
 	return more < 0 ? more : rows->writer->error;
 }
 
-/* A result that the provider wrote all at once, and that is larger than a window. */
+/* This holds a result that the provider wrote all at once, and that exceeds a window. */
 struct stored_rows {
 	struct wire_writer bytes;
 	struct window window;
@@ -147,7 +148,7 @@ static void release_stored(void *state)
 	free(stored);
 }
 
-static int store(struct provlink_rows *rows)
+static int store_rows(struct provlink_rows *rows)
 {
 	struct row_source *source = &rows->source;
 	struct stored_rows *stored;
@@ -176,13 +177,13 @@ int rows_query(struct provlink_rows *rows, struct provlink_context *context,
 	if (err < 0)
 		return err;
 	if (rows->source.fill && rows->count)
-		misuse(rows, "both wrote rows and set a source");
+		fail_misuse(rows, "both wrote rows and set a source");
 	if (rows->writer->error)
 		return rows->writer->error;
 	if (rows->source.fill)
 		return rows_fill(rows, context, 0);
 	if (rows->count > 1 && rows->writer->length > ROWS_WINDOW_SIZE)
-		return store(rows) ?: rows_fill(rows, context, 0);
+		return store_rows(rows) ?: rows_fill(rows, context, 0);
 	rows->last = true;
 	return 0;
 }

@@ -30,13 +30,16 @@ struct provlink_rows {
 };
 
 /*
- * These replace what the writer holds. After the first, the caller must free the
- * names and release the source, even if it failed.
+ * Runs the query operation, and leaves the first window in the writer. The caller frees
+ * the names and releases the source, even after an error.
  */
 int rows_query(struct provlink_rows *rows, struct provlink_context *context,
 	       const struct step *step);
+
+/* Replaces the writer's contents with the window that begins at @position. */
 int rows_fill(struct provlink_rows *rows, struct provlink_context *context, uint64_t position);
 
+/* Runs the provider's release function, at most once. */
 void row_source_release(struct row_source *source);
 
 #endif /* PROVLINK_LIB_CONTENT_ROWS_H */

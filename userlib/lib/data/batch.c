@@ -98,7 +98,7 @@ int provlink_batch_expect(struct provlink_batch *batch, uint64_t count)
 	return 0;
 }
 
-/* The last step, with room for one more reference to step @from. */
+/* Gets the last step, and makes room in it for one more reference to step @from. */
 static int referring_step(struct provlink_batch *batch, size_t from, struct step **step)
 {
 	struct back_reference *references;
@@ -114,7 +114,7 @@ static int referring_step(struct provlink_batch *batch, size_t from, struct step
 	return 0;
 }
 
-static void refer(struct step *step, bool to_argument, size_t index, size_t from)
+static void add_back_reference(struct step *step, bool to_argument, size_t index, size_t from)
 {
 	step->references[step->nr_references++] =
 		(struct back_reference){ .to_argument = to_argument, .index = index, .step = from };
@@ -129,7 +129,7 @@ int provlink_batch_value_from(struct provlink_batch *batch, const char *name, si
 		return fail(-EINVAL, "a value needs a name");
 	err = referring_step(batch, from, &step) ?: provlink_values_put(&step->values, name, NULL);
 	if (!err)
-		refer(step, false, values_index(&step->values, name), from);
+		add_back_reference(step, false, values_index(&step->values, name), from);
 	return err;
 }
 
@@ -145,7 +145,7 @@ int provlink_batch_argument_from(struct provlink_batch *batch, size_t index, siz
 	if (index == step->params.arguments.count)
 		err = provlink_values_put(&step->params.arguments, NULL, NULL);
 	if (!err)
-		refer(step, true, index, from);
+		add_back_reference(step, true, index, from);
 	return err;
 }
 

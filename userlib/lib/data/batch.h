@@ -17,7 +17,7 @@ struct back_reference {
 
 struct step {
 	enum provlink_step kind;
-	struct provlink_uri *uri;	/* may be the very same as the step before has */
+	struct provlink_uri *uri;	/* may be shared with the step before */
 	struct provlink_values values;
 	struct provlink_params params;
 	struct back_reference *references;

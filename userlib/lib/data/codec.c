@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: MIT
+/* Encoding and decoding the resolver's requests and replies. */
 #include "lib/base/error.h"
 #include "lib/data/codec.h"
 #include "lib/data/uri.h"
 #include "lib/data/window.h"
 
-/* More than the bytes that a parsed URI takes for each byte of its text. */
+/* A parsed URI takes fewer bytes than this for each byte of its text. */
 #define URI_EXPANSION	32
 
 bool verb_mode_is_valid(unsigned int mode)
@@ -17,7 +18,7 @@ unsigned int verb_access(const struct verb_request *request, const struct step *
 	switch (request->verb) {
 	case VERB_QUERY:
 	case VERB_GET_TYPE:
-	case VERB_SPELL:
+	case VERB_CANONICALIZE:
 		return PROVLINK_ACCESS_READ;
 	case VERB_OPEN_FILE:
 		return (request->mode & VERB_MODE_READ ? PROVLINK_ACCESS_READ : 0) |

@@ -12,7 +12,7 @@
 /* The rows of a reply begin here. */
 #define VERB_REPLY_HEAD		28
 
-/* The rows of a batch's reply: each step's count, and the URI that it made. */
+/* A row of a batch's reply has a step's count, and the URI that the step made. */
 #define VERB_RESULT_COLUMNS	2
 
 enum verb {
@@ -27,7 +27,7 @@ enum verb {
 	VERB_CALL,
 	VERB_OPEN_FILE,
 	VERB_GET_TYPE,
-	VERB_SPELL,
+	VERB_CANONICALIZE,
 	VERB_EXACT_CHANGE,
 	VERB_END,
 };
@@ -77,21 +77,31 @@ struct verb_reply {
 	struct provlink_values values;
 };
 
+/* Writes a row for each step that was applied. */
 void batch_put_results(struct wire_writer *writer, const struct provlink_batch *batch);
+
+/* Copies the results in @reply into the batch's steps. After an error it has none. */
 int batch_get_results(struct provlink_batch *batch, const struct verb_reply *reply);
 
+/* Returns whether a file can be opened with this mask of enum verb_mode. */
 bool verb_mode_is_valid(unsigned int mode);
 
-/* The access that a step of a request needs. */
+/* Returns the access that a step of a request needs. */
 unsigned int verb_access(const struct verb_request *request, const struct step *step);
 
-/* What is decoded points into the message, and must be cleared even after an error. */
+/* Encodes a request. Returns the writer's error. */
 int verb_put_request(struct wire_writer *writer, const struct verb_request *request);
+
+/* Decodes a request, which borrows from @data. Clear its batch, even after an error. */
 int verb_get_request(struct verb_request *request, const void *data, size_t length);
+
+/* Decodes a reply, which borrows from @data. Clear its values, even after an error. */
 int verb_get_reply(struct verb_reply *reply, const void *data, size_t length);
 
-/* A reply's rows are written between these two, and not taken from @reply. */
+/* Empties the writer and leaves room for a head. The caller then writes the rows. */
 void verb_begin_reply(struct wire_writer *writer);
+
+/* Writes all of @reply but its rows. Returns the writer's error. */
 int verb_end_reply(struct wire_writer *writer, const struct verb_reply *reply);
 
 #endif /* PROVLINK_LIB_DATA_CODEC_H */

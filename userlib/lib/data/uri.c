@@ -85,7 +85,7 @@ struct parser {
 	char *out;
 };
 
-static char *keep(struct parser *parser, size_t length)
+static char *copy_text(struct parser *parser, size_t length)
 {
 	char *copy = memcpy(parser->out, parser->in, length);
 
@@ -94,9 +94,9 @@ static char *keep(struct parser *parser, size_t length)
 	return copy;
 }
 
-static int keep_decoded(struct parser *parser, size_t length, const char **decoded)
+static int copy_decoded(struct parser *parser, size_t length, const char **decoded)
 {
-	char *text = keep(parser, length);
+	char *text = copy_text(parser, length);
 
 	parser->in += length;
 	*decoded = text;
@@ -118,11 +118,11 @@ static int parse_name(struct parser *parser)
 	size_t length = strcspn(parser->in, "/?");
 	const char *at;
 
-	uri->name = keep(parser, length);
+	uri->name = copy_text(parser, length);
 	at = strchr(uri->name, '@');
 	uri->authority = at ? at + 1 : uri->name;
 	if (at)
-		uri->user = keep(parser, at - uri->name);
+		uri->user = copy_text(parser, at - uri->name);
 	parser->in += length;
 	if (at && !is_name(uri->user, AUTHORITY_CHARACTERS "$"))
 		return fail(-EINVAL, "what comes before '@' in a URI must be a user's name or uid");
@@ -142,7 +142,7 @@ static int parse_path(struct parser *parser)
 		int err;
 
 		parser->in++;
-		err = keep_decoded(parser, strcspn(parser->in, "/?"), &segment);
+		err = copy_decoded(parser, strcspn(parser->in, "/?"), &segment);
 		if (err)
 			return err;
 		if (*segment && !uri_is_dots(segment))
@@ -154,7 +154,7 @@ static int parse_path(struct parser *parser)
 }
 
 /* In a query, and only there, '+' stands for a space. */
-static int keep_query_text(struct parser *parser, const char *ends, const char **decoded)
+static int copy_query_text(struct parser *parser, const char *ends, const char **decoded)
 {
 	size_t length = strcspn(parser->in, ends);
 	struct parser spaced = { .in = parser->out, .out = parser->out + length + 1 };
@@ -162,7 +162,7 @@ static int keep_query_text(struct parser *parser, const char *ends, const char *
 
 	for (size_t i = 0; i < length; i++)
 		parser->out[i] = parser->in[i] == '+' ? ' ' : parser->in[i];
-	err = keep_decoded(&spaced, length, decoded);
+	err = copy_decoded(&spaced, length, decoded);
 	parser->in += length;
 	parser->out = spaced.out;
 	return err;
@@ -177,11 +177,11 @@ static int parse_query(struct parser *parser)
 		int err;
 
 		parser->in++;
-		err = keep_query_text(parser, "=&", &key);
+		err = copy_query_text(parser, "=&", &key);
 		if (err)
 			return err;
 		parser->in += *parser->in == '=';
-		err = keep_query_text(parser, "&", &value);
+		err = copy_query_text(parser, "&", &value);
 		if (err)
 			return err;
 		if (*key) {
@@ -192,7 +192,7 @@ static int parse_query(struct parser *parser)
 	return 0;
 }
 
-static char *spell_path(const struct provlink_uri *uri, char *to)
+static char *format_path(const struct provlink_uri *uri, char *to)
 {
 	for (size_t i = 0; i < uri->depth; i++) {
 		*to++ = '/';
@@ -207,7 +207,7 @@ static char *spell_path(const struct provlink_uri *uri, char *to)
 	return to;
 }
 
-static char *spell_text(const struct provlink_uri *uri, char *to)
+static char *format_text(const struct provlink_uri *uri, char *to)
 {
 	to = stpcpy(stpcpy(to, URI_SCHEME), uri->name);
 	for (size_t i = 0; i < uri->depth; i++)
@@ -224,15 +224,15 @@ static int too_long(const char *what, int limit)
 	return fail(-EMSGSIZE, "%s is longer than %d bytes", what, limit);
 }
 
-static int spell(struct provlink_uri *uri, char *path)
+static int format_uri(struct provlink_uri *uri, char *path)
 {
-	char *text = spell_path(uri, path) + 1;
+	char *text = format_path(uri, path) + 1;
 
 	uri->path = path;
 	uri->text = text;
 	if (text - 1 - path > PROVLINK_PATH_MAX)
 		return too_long("the URI's path", PROVLINK_PATH_MAX);
-	if (spell_text(uri, text) - text > URI_TEXT_MAX)
+	if (format_text(uri, text) - text > URI_TEXT_MAX)
 		return too_long("the encoded URI", URI_TEXT_MAX);
 	return 0;
 }
@@ -259,10 +259,10 @@ static int parse(struct provlink_uri *uri, const char *text, size_t length)
 	uri->parameters = uri->segments + slashes;
 	parser.out = (char *)(uri->segments + pointers);
 	return parse_name(&parser) ?: parse_path(&parser) ?: parse_query(&parser) ?:
-	       spell(uri, parser.out);
+	       format_uri(uri, parser.out);
 }
 
-/* Not strncasecmp(), which depends on the locale. */
+/* This avoids strncasecmp(), which depends on the locale. */
 static bool has_scheme(const char *text)
 {
 	for (const char *c = URI_SCHEME; *c; c++, text++)

@@ -35,8 +35,8 @@ void uri_replace(struct provlink_uri *uri, struct provlink_uri *with)
 	free(with);
 }
 
-/* Takes @text. */
-static int become(struct provlink_uri *uri, char *text)
+/* Makes @uri the URI that @text spells, and frees @text. */
+static int reparse(struct provlink_uri *uri, char *text)
 {
 	struct provlink_uri *changed;
 	int err = provlink_uri_parse(text, &changed);
@@ -54,7 +54,7 @@ int uri_set_authority(struct provlink_uri *uri, const char *authority)
 	if (asprintf(&text, URI_SCHEME "%s%s%s%s", uri->user ?: "", uri->user ? "@" : "", authority,
 		     uri->text + strlen(URI_SCHEME) + strlen(uri->name)) < 0)
 		return fail_no_memory();
-	return become(uri, text);
+	return reparse(uri, text);
 }
 
 static const char *query_of(const struct provlink_uri *uri)
@@ -74,7 +74,7 @@ int provlink_uri_append(struct provlink_uri *uri, const char *segment)
 		return fail_no_memory();
 	end = stpcpy(mempcpy(text, uri->text, query - uri->text), "/");
 	stpcpy(uri_encode(end, segment), query);
-	return become(uri, text);
+	return reparse(uri, text);
 }
 
 int provlink_uri_append_id(struct provlink_uri *uri, int64_t id)
@@ -98,7 +98,7 @@ int provlink_uri_truncate(struct provlink_uri *uri, size_t depth)
 	while (depth--)
 		end = strchr(end + 1, '/');
 	stpcpy(end, query_of(uri));
-	return become(uri, text);
+	return reparse(uri, text);
 }
 
 int provlink_uri_add_parameter(struct provlink_uri *uri, const char *key, const char *value)
@@ -112,10 +112,10 @@ int provlink_uri_add_parameter(struct provlink_uri *uri, const char *key, const 
 		return fail_no_memory();
 	end = stpcpy(stpcpy(text, uri->text), uri->nr_parameters ? "&" : "?");
 	uri_encode(stpcpy(uri_encode(end, key), "="), value);
-	return become(uri, text);
+	return reparse(uri, text);
 }
 
-/* The digits that count, if @segment is a whole number in any spelling. */
+/* Returns the digits without sign and leading zeros, or NULL if @segment is no integer. */
 static const char *significant_digits(const char *segment)
 {
 	const char *digits = segment + (*segment == '-' || *segment == '+');

@@ -46,7 +46,7 @@ int value_check(const struct provlink_value *value)
 	return value_length(value) > PROVLINK_MESSAGE_MAX ? fail_too_large() : 0;
 }
 
-static bool real_is(double real, int64_t integer)
+static bool real_equals(double real, int64_t integer)
 {
 	return real >= -0x1p63 && real < 0x1p63 && (int64_t)real == integer &&
 	       real == (double)integer;
@@ -55,9 +55,9 @@ static bool real_is(double real, int64_t integer)
 bool value_equal(const struct provlink_value *a, const struct provlink_value *b)
 {
 	if (a->type == PROVLINK_REAL && b->type == PROVLINK_INTEGER)
-		return real_is(a->real, b->integer);
+		return real_equals(a->real, b->integer);
 	if (a->type == PROVLINK_INTEGER && b->type == PROVLINK_REAL)
-		return real_is(b->real, a->integer);
+		return real_equals(b->real, a->integer);
 	return a->type == b->type && a->integer == b->integer && a->real == b->real &&
 	       a->length == b->length && (!a->length || !memcmp(a->data, b->data, a->length));
 }
@@ -119,7 +119,7 @@ static int values_set(struct provlink_values *values, size_t index, const char *
 
 	if (index == PROVLINK_VALUES_MAX)
 		return fail(-EMSGSIZE, "more than %d values or columns", PROVLINK_VALUES_MAX);
-	/* Copy first: @name and @value may point into this very set. */
+	/* The copy comes first, because @name and @value may point into this set. */
 	err = make_entry(&entry, name, value);
 	if (err)
 		return err;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Reading encoded rows in place. */
 #include <stdlib.h>
 
 #include "lib/base/error.h"

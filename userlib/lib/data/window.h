@@ -5,7 +5,7 @@
 
 #include "lib/data/wire.h"
 
-/* Every so many rows, the offset is remembered. */
+/* The offset of a row is remembered once in this many rows. */
 #define WINDOW_STRIDE	64
 
 struct window {
@@ -18,11 +18,17 @@ struct window {
 	size_t nr_marks;
 };
 
+/* Prepares to read @count rows, which stay borrowed. It can be closed even after an error. */
 int window_open(struct window *window, const char *rows, size_t length, size_t columns,
 		uint64_t count);
+
+/* Frees the window's own memory. */
 void window_close(struct window *window);
 
-/* @index is below the count, and @cells has room for the columns. */
+/*
+ * Decodes row @index, which must be below the count. @cells needs room for the columns,
+ * and borrows from the rows.
+ */
 int window_read(struct window *window, uint64_t index, struct provlink_value *cells);
 
 #endif /* PROVLINK_LIB_DATA_WINDOW_H */

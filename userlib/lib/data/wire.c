@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Encoding and decoding numbers, values and sets. */
 #include <stdlib.h>
 
 #include <provlink/call.h>

@@ -12,7 +12,7 @@
 
 #include "lib/data/values.h"
 
-/* A type and a number; also more than a text takes beside its bytes. */
+/* A number takes this many bytes with its type. A text takes fewer beside its own bytes. */
 #define WIRE_CELL_SIZE	9
 
 struct wire_writer {
@@ -29,31 +29,55 @@ struct wire_reader {
 	int error;
 };
 
-/* Takes a large buffer that wire_writer_clear() kept, if there is one. */
+/* Gives an empty writer the large buffer that wire_writer_clear() kept, if there is one. */
 void wire_writer_reuse(struct wire_writer *writer);
+
+/* Frees the buffer, or keeps it for wire_writer_reuse(). The writer is empty afterwards. */
 void wire_writer_clear(struct wire_writer *writer);
 
+/* Appends the low @size bytes of @number. */
 void wire_put_number(struct wire_writer *writer, uint64_t number, size_t size);
+
+/* Checks and appends a value. */
 void wire_put_value(struct wire_writer *writer, const struct provlink_value *value);
+
+/* Appends a text, or a null for NULL. */
 void wire_put_string(struct wire_writer *writer, const char *string);
+
+/* Appends a set. */
 void wire_put_values(struct wire_writer *writer, const struct provlink_values *values);
 
+/* Returns a reader that borrows @data. */
 struct wire_reader wire_reader(const void *data, size_t length);
+
+/* Fails the reader with -EBADMSG unless @condition holds. */
 void wire_require(struct wire_reader *reader, bool condition);
+
+/* Takes @bytes from the reader's budget, or fails it with -EMSGSIZE. */
 void wire_charge(struct wire_reader *reader, uint64_t bytes);
 
-/* Zeroed room for @count things that each take some of the message; NULL for none. */
+/*
+ * Returns a zeroed array for the caller to free, or NULL if @count is zero or the reader
+ * has failed. Each element must stand for at least one byte of the message.
+ */
 void *wire_allocate(struct wire_reader *reader, size_t count, size_t size);
 
-/* What these give points into the message. */
+/* Returns the next @length bytes, borrowed from the message, or NULL after an error. */
 const char *wire_get_bytes(struct wire_reader *reader, size_t length);
+
+/* Returns a number of @size bytes, or 0 after an error. */
 uint64_t wire_get_number(struct wire_reader *reader, size_t size);
+
+/* Returns a string that is borrowed from the message, or NULL for a null or an error. */
 const char *wire_get_string(struct wire_reader *reader);
+
+/* Reads a set that borrows from the message. The caller clears it, even after an error. */
 void wire_get_values(struct wire_reader *reader, struct provlink_values *values);
 
-/* Requires unnamed texts with no NUL inside. */
+/* Fails the reader unless all values are unnamed texts with no NUL inside. */
 void wire_require_strings(struct wire_reader *reader, const struct provlink_values *values);
 
+/* Stores @size bytes in little-endian order. Returns their end. */
 static inline char *wire_store(char *at, uint64_t number, size_t size)
 {
 	number = htole64(number);
@@ -61,6 +85,7 @@ static inline char *wire_store(char *at, uint64_t number, size_t size)
 	return at + size;
 }
 
+/* Loads @size bytes in little-endian order. */
 static inline uint64_t wire_load(const char *at, size_t size)
 {
 	uint64_t number = 0;

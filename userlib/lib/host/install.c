@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Registered code, and setting it up on demand. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -7,7 +8,7 @@
 #include "lib/host/install.h"
 #include "lib/host/provider.h"
 
-/* A thread, as others see it when they look for a cycle of waits. */
+/* Each thread has one, so that others can look for a cycle of waits. */
 struct installer {
 	const struct registration *awaited;
 };
@@ -23,7 +24,7 @@ struct registration {
 
 static __thread struct installer this_thread;
 
-static struct registration *find(const struct provlink *link, const char *authority, size_t length)
+static struct registration *find_by_authority(const struct provlink *link, const char *authority, size_t length)
 {
 	for (struct registration *each = link->registrations; each; each = each->next)
 		if (authorities_contain(each->authorities, authority, length))
@@ -36,17 +37,17 @@ static struct registration *find_any(const struct provlink *link, const char *au
 	struct registration *found = NULL;
 
 	for (const char *at = authorities; at && !found; at = next_authority(at))
-		found = find(link, at, strcspn(at, ";"));
+		found = find_by_authority(link, at, strcspn(at, ";"));
 	return found;
 }
 
 struct registration *registration_find(const struct provlink *link,
 				       const struct provlink_name *name)
 {
-	return find(link, (const char *)(uintptr_t)name->data, name->length);
+	return find_by_authority(link, (const char *)(uintptr_t)name->data, name->length);
 }
 
-/* The driver would find a mistake only when the provider is needed. */
+/* This check is made early, since the driver sees the names only when they are needed. */
 static int check_authorities(const char *authorities)
 {
 	unsigned int count = 0;
@@ -104,7 +105,7 @@ static bool waits_for_this_thread(const struct registration *registration)
 }
 
 /* One thread at a time sets a provider up. A hook may need another provider, or its own. */
-static int claim(struct provlink *link, struct registration *registration)
+static int begin_install(struct provlink *link, struct registration *registration)
 {
 	while (registration->installer) {
 		if (waits_for_this_thread(registration))
@@ -117,13 +118,13 @@ static int claim(struct provlink *link, struct registration *registration)
 	return 0;
 }
 
-static void unclaim(struct provlink *link, struct registration *registration)
+static void end_install(struct provlink *link, struct registration *registration)
 {
 	registration->installer = NULL;
-	condition_announce(&link->changed);
+	condition_broadcast(&link->changed);
 }
 
-static void give_up(struct provlink *link, const struct registration *registration,
+static void fail_launch(struct provlink *link, const struct registration *registration,
 		    uint64_t launch, int error)
 {
 	size_t length = strcspn(registration->authorities, ";");
@@ -136,7 +137,7 @@ static void give_up(struct provlink *link, const struct registration *registrati
 int registration_install(struct provlink *link, struct registration *registration,
 			 uint64_t launch, uint64_t installs)
 {
-	int ret = claim(link, registration);
+	int ret = begin_install(link, registration);
 
 	if (ret)
 		return ret;
@@ -145,18 +146,18 @@ int registration_install(struct provlink *link, struct registration *registratio
 		ret = provlink_publish_all(link, &registration->info, 1, NULL);
 		link_lock();
 		if (ret)
-			give_up(link, registration, launch, ret);
+			fail_launch(link, registration, launch, ret);
 		else
 			registration->installed_at = ++link->installs;
 	}
-	unclaim(link, registration);
+	end_install(link, registration);
 	return ret;
 }
 
 int registration_copy(struct provlink *link, struct registration *registration,
 		      struct provlink_provider **copy)
 {
-	int ret = claim(link, registration);
+	int ret = begin_install(link, registration);
 
 	if (ret)
 		return ret;
@@ -171,11 +172,11 @@ int registration_copy(struct provlink *link, struct registration *registration,
 		registration->copy = made;
 	}
 	*copy = registration->copy;
-	unclaim(link, registration);
+	end_install(link, registration);
 	return ret;
 }
 
-void registrations_install(struct provlink *link, const char *authorities, uint64_t launch,
+void registrations_handle_event(struct provlink *link, const char *authorities, uint64_t launch,
 			   uint64_t installs)
 {
 	struct registration *registration = find_any(link, authorities);

@@ -41,7 +41,7 @@ static int send_notify(struct provlink_provider *provider, struct provlink_ioc_n
 		return -EINVAL;
 	io->size = sizeof(*io);
 	io->provider = provider->published.key;
-	ret = io->provider ? 0 : name_of(provider->authority, &io->name);
+	ret = io->provider ? 0 : name_parse(provider->authority, &io->name);
 	return ret ?: stale_means_retired(link_ioctl(provider->link, PROVLINK_IOC_NOTIFY, io));
 }
 

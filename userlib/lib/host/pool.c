@@ -11,7 +11,7 @@ static int add_thread(struct provlink *link)
 	struct pool *pool = &link->pool;
 	int ret;
 
-	if (!pool->room || pool->stop)
+	if (!pool->threads_left || pool->stop)
 		return 0;
 	pool->idle++;
 	ret = thread_start(&pool->threads[pool->nr_threads], PROVLINK_POOL_STACK_SIZE, run_thread,
@@ -21,7 +21,7 @@ static int add_thread(struct provlink *link)
 		return ret;
 	}
 	pool->nr_threads++;
-	pool->room--;
+	pool->threads_left--;
 	return 0;
 }
 
@@ -40,7 +40,7 @@ static int serve_until_end(struct provlink *link)
 	while (ret >= 0 && !is_ending(pool)) {
 		ret = server_receive(&server, 0);
 		if (ret > 0) {
-			if (!--pool->idle && pool->room) {
+			if (!--pool->idle && pool->threads_left) {
 				link_lock();
 				add_thread(link);
 				link_unlock();
@@ -48,12 +48,12 @@ static int serve_until_end(struct provlink *link)
 			server_work(&server);
 			pool->idle++;
 		} else if (!ret || ret == -EINTR) {
-			/* A signal, or a provlink_quit() that was meant for another pool. */
+			/* A signal came, or a provlink_quit() that was meant for another pool. */
 			ret = device_configure(link->fd, PROVLINK_HANDLE_BLOCKING, true);
 		}
 	}
 	server_destroy(&server);
-	/* This thread may have set it after it was cleared for the end. */
+	/* This thread may have set the flag again after the ending pool cleared it. */
 	device_configure(link->fd, PROVLINK_HANDLE_BLOCKING, false);
 	return ret < 0 ? ret : 0;
 }
@@ -65,7 +65,7 @@ static void *run_thread(void *link)
 	return NULL;
 }
 
-static int begin(struct provlink *link, enum pool_mode mode, unsigned int max_threads)
+static int start_pool(struct provlink *link, enum pool_mode mode, unsigned int max_threads)
 {
 	bool foreground = mode == POOL_FOREGROUND;
 	int ret = link_check(link);
@@ -79,7 +79,7 @@ static int begin(struct provlink *link, enum pool_mode mode, unsigned int max_th
 	if (!ret) {
 		pool->mode = mode;
 		pool->idle = foreground;
-		pool->room = max_threads - foreground;
+		pool->threads_left = max_threads - foreground;
 		ret = foreground ? 0 : add_thread(link);
 		if (ret) {
 			pool->mode = POOL_NONE;
@@ -91,7 +91,7 @@ static int begin(struct provlink *link, enum pool_mode mode, unsigned int max_th
 }
 
 /* Needs the lock, and drops it while the threads finish. */
-static void end(struct provlink *link)
+static void stop_pool(struct provlink *link)
 {
 	struct pool *pool = &link->pool;
 
@@ -105,18 +105,18 @@ static void end(struct provlink *link)
 	pool->nr_threads = 0;
 	pool->stop = false;
 	pool->mode = POOL_NONE;
-	condition_announce(&link->changed);
+	condition_broadcast(&link->changed);
 }
 
 int provlink_serve(struct provlink *link, unsigned int max_threads)
 {
-	int ret = begin(link, POOL_FOREGROUND, max_threads);
+	int ret = start_pool(link, POOL_FOREGROUND, max_threads);
 
 	if (ret)
 		return ret;
 	ret = serve_until_end(link);
 	link_lock();
-	end(link);
+	stop_pool(link);
 	link->pool.quit = false;
 	link_unlock();
 	return ret;
@@ -137,7 +137,7 @@ void provlink_quit(struct provlink *link)
 
 int provlink_pool_start(struct provlink *link, unsigned int max_threads)
 {
-	return begin(link, POOL_BACKGROUND, max_threads);
+	return start_pool(link, POOL_BACKGROUND, max_threads);
 }
 
 static bool is_pool_thread(const struct pool *pool)
@@ -161,7 +161,7 @@ int provlink_pool_stop(struct provlink *link)
 		if (link->pool.stop)
 			link_wait(link);
 		else
-			end(link);
+			stop_pool(link);
 	}
 	link_unlock();
 	return ret;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* A provider's life in its host: set-up, uses, watched clients and tear-down. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -43,9 +44,9 @@ bool ops_have_content(const struct provlink_provider_ops *ops)
 
 int provider_check_info(const struct provlink_provider_info *info)
 {
-	if (!info || !info->authorities || info->flags & ~INFO_FLAGS || !unused(info->reserved))
+	if (!info || !info->authorities || info->flags & ~INFO_FLAGS || !is_zeroed(info->reserved))
 		return -EINVAL;
-	return info->ops && !unused(info->ops->reserved) ? -EINVAL : 0;
+	return info->ops && !is_zeroed(info->ops->reserved) ? -EINVAL : 0;
 }
 
 void provider_unref(struct provlink_provider *provider)
@@ -160,7 +161,7 @@ void provider_finish(struct provlink_provider *provider)
 	provider_end_use(provider);
 }
 
-void provider_finished(struct provlink *link, uint64_t id)
+void provider_finish_by_id(struct provlink *link, uint64_t id)
 {
 	struct provlink_provider *provider;
 
@@ -246,7 +247,7 @@ void providers_destroy(struct provlink *link)
 	struct list *item, *next;
 
 	drop_watches(link, NULL);
-	/* Newest first, and all stay in memory until the last hook has run. */
+	/* The newest ends first. All stay in memory until the last hook has run. */
 	for (item = link->providers.prev; item != &link->providers; item = next) {
 		struct provlink_provider *provider = owner_of(item, struct provlink_provider, all);
 

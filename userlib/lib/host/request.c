@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Running a handler, and what the handler can do with its request. */
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -11,14 +12,14 @@ void request_init(struct provlink_request *request)
 {
 	memset(request, 0, offsetof(struct provlink_request, reply_fds));
 	request->memfd = -1;
-	request->room = request->first_room;
-	request->room_size = sizeof(request->first_room);
+	request->copy = request->small_copy;
+	request->copy_size = sizeof(request->small_copy);
 }
 
 void request_destroy(struct provlink_request *request)
 {
-	if (request->room != request->first_room)
-		free(request->room);
+	if (request->copy != request->small_copy)
+		free(request->copy);
 }
 
 void request_end_reply(struct provlink_request *request, int error)
@@ -53,19 +54,19 @@ int request_run(struct provlink_request *request, const struct provlink_message 
 	return ret;
 }
 
-static int copy_to_room(struct provlink_request *request, const struct provlink_message *reply)
+static int copy_reply_bytes(struct provlink_request *request, const struct provlink_message *reply)
 {
-	if (reply->length > request->room_size) {
-		void *room = malloc(reply->length);
+	if (reply->length > request->copy_size) {
+		void *larger = malloc(reply->length);
 
-		if (!room)
+		if (!larger)
 			return -ENOMEM;
 		request_destroy(request);
-		request->room = room;
-		request->room_size = reply->length;
+		request->copy = larger;
+		request->copy_size = reply->length;
 	}
 	if (reply->length)
-		memcpy(request->room, reply->data, reply->length);
+		memcpy(request->copy, reply->data, reply->length);
 	return 0;
 }
 
@@ -81,7 +82,7 @@ static int set_reply(struct provlink_request *request, const struct provlink_mes
 		ret = message_seal(reply);
 		request->memfd = ret < 0 ? -1 : ret;
 	} else if (!ret && copy) {
-		ret = copy_to_room(request, reply);
+		ret = copy_reply_bytes(request, reply);
 	}
 	if (ret >= 0 && reply->nr_fds) {
 		if (copy)
@@ -97,7 +98,7 @@ static int set_reply(struct provlink_request *request, const struct provlink_mes
 	request->reply = *reply;
 	request->reply.fds = request->reply_fds;
 	if (copy)
-		request->reply.data = request->room;
+		request->reply.data = request->copy;
 	return 0;
 }
 
@@ -166,8 +167,8 @@ int request_watch_content(struct provlink_request *request)
 				     true);
 }
 
-/* Why the caller of a local request no longer wants the reply, or 0. */
-static int abandoned(const struct provlink_request *request)
+/* Returns why the caller of a local request no longer wants the reply, or 0. */
+static int local_wait_error(const struct provlink_request *request)
 {
 	if (provlink_is_cancelled(request->cancellation))
 		return -ECANCELED;
@@ -179,7 +180,7 @@ static int abandoned(const struct provlink_request *request)
 bool provlink_request_is_cancelled(struct provlink_request *request)
 {
 	if (!request->call)
-		return abandoned(request);
+		return local_wait_error(request);
 	return inquire(request, PROVLINK_INQUIRE_WANTED, NULL) < 0;
 }
 
@@ -210,17 +211,17 @@ int request_run_local(struct provlink_provider *provider, uint64_t client,
 	ret = received_copy(&received, message, false);
 	if (!ret) {
 		ret = request_run(&request, &received.message, content);
-		ret = abandoned(&request) ?: ret;
+		ret = local_wait_error(&request) ?: ret;
 	}
 	if (!ret) {
 		/* A reply that was copied to the heap is handed over as it is. */
-		bool hand_over = request.reply.data == request.room &&
-				 request.room != request.first_room;
+		bool hand_over = request.reply.data == request.copy &&
+				 request.copy != request.small_copy;
 
 		ret = received_copy(reply, &request.reply, !hand_over);
 		if (!ret && hand_over) {
-			reply->heap = request.room;
-			request.room = request.first_room;
+			reply->heap = request.copy;
+			request.copy = request.small_copy;
 		}
 	}
 	request_end_reply(&request, ret);

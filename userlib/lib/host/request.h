@@ -24,30 +24,37 @@ struct provlink_request {
 	int reply_fds[PROVLINK_PAYLOAD_FDS_MAX];
 
 	/* Room for a copied reply, which stays from one request to the next. */
-	void *room;
-	size_t room_size;
-	max_align_t first_room[16];
+	void *copy;
+	size_t copy_size;
+	max_align_t small_copy[16];
 };
 
+/* Prepares a request object, which can then serve one request after another. */
 void request_init(struct provlink_request *request);
+
+/* Frees the room for copied replies. */
 void request_destroy(struct provlink_request *request);
 
-/* Runs the handler. Returns 0, or a negative errno and leaves no reply. */
+/* Runs the handler, without the lock. After a negative errno, no reply is set. */
 int request_run(struct provlink_request *request, const struct provlink_message *message,
 		bool content);
 
-/* Is there anything to release once the reply has been sent? */
+/* Returns whether anything has to be released once the reply has been sent. */
 static inline bool request_reply_holds_any(const struct provlink_request *request)
 {
 	return request->reply.nr_fds || request->memfd >= 0 || request->done;
 }
 
-/* The reply has been sent, or with @error never will be. */
+/* Releases the reply. @error is 0 if it was delivered, or else says why it was not. */
 void request_end_reply(struct provlink_request *request, int error);
 
+/* Works as provlink_request_watch_client(), but for the content hooks. */
 int request_watch_content(struct provlink_request *request);
 
-/* Calls a provider of this process, of which the caller has a use. */
+/*
+ * Calls a provider of this process, without the lock. The caller must have a use of it.
+ * @reply needs received_close(), even after an error.
+ */
 int request_run_local(struct provlink_provider *provider, uint64_t client,
 		      const struct provlink_message *message, bool content,
 		      const struct provlink_call_options *options, struct received *reply);

@@ -42,7 +42,7 @@ static int retire(struct provlink_provider *provider, enum provlink_retire_mode 
 		provider->retired = true;
 	link_unlock();
 
-	/* A host of mere lifetimes has no reason to serve, yet they have to be freed. */
+	/* A host without hooks may never serve, but its providers have to be freed. */
 	if (ret == PROVLINK_STATE_RETIRED && !link->has_hooks)
 		host_read_events(link);
 	return ret < 0 ? ret : 0;
@@ -69,17 +69,17 @@ int provlink_stop(struct provlink *link, const char *name, enum provlink_retire_
 	struct provlink_ioc_retire io = { .mode = mode };
 
 	if (options) {
-		if (!unused(options->reserved))
+		if (!is_zeroed(options->reserved))
 			return -EINVAL;
 		io.provider = options->instance;
 		io.idle_ns = options->idle_ns;
 	}
-	return name_of(name, &io.name) ?: send_retire(link, &io, options ? options->holders : NULL);
+	return name_parse(name, &io.name) ?: send_retire(link, &io, options ? options->holders : NULL);
 }
 
 int provlink_reset(struct provlink *link, const char *name)
 {
 	struct provlink_ioc_reset io = { .size = sizeof(io) };
 
-	return name_of(name, &io.name) ?: link_ioctl(link, PROVLINK_IOC_RESET, &io);
+	return name_parse(name, &io.name) ?: link_ioctl(link, PROVLINK_IOC_RESET, &io);
 }

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Receiving calls and host events from the driver, and answering them. */
 #include <string.h>
 
 #include "lib/base/buffer.h"
@@ -16,12 +17,12 @@ void host_read_events(struct provlink *link)
 		if (event_read(link->fd, PROVLINK_QUEUE_HOST, &event))
 			return;
 		if (event->type == PROVLINK_EVENT_FINISHED) {
-			provider_finished(link, event->id);
+			provider_finish_by_id(link, event->id);
 		} else if (event->type == PROVLINK_EVENT_CLIENT_GONE) {
 			provider_client_gone(link, event->id);
 		} else if (event->type == PROVLINK_EVENT_INSTALL) {
 			link_lock();
-			registrations_install(link, event->text, event->id, installs);
+			registrations_handle_event(link, event->text, event->id, installs);
 			link_unlock();
 		}
 		provlink_event_free(event);
@@ -127,7 +128,7 @@ static void answer_call(struct server *server)
 
 void server_work(struct server *server)
 {
-	/* Events first: hooks must not hold back a reply that waits for the next receive. */
+	/* Events go first, or their hooks would delay a reply that waits for the next receive. */
 	if (server->io.pending & PROVLINK_PENDING_EVENTS)
 		host_read_events(server->link);
 	if (server->io.call)

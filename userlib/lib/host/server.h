@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* One thread's share of a host's work: calls and host events. */
+/* One thread's share of a host's work: calls and host events. The lock must not be held. */
 #ifndef PROVLINK_LIB_HOST_SERVER_H
 #define PROVLINK_LIB_HOST_SERVER_H
 
@@ -13,17 +13,19 @@ struct server {
 	struct provlink_request request;
 };
 
+/* Prepares a server for the calling thread. */
 void server_init(struct server *server, struct provlink *link);
 
-/* Sends the reply that is left, if any. */
+/* Sends the reply that is left, if any, and frees the server's memory. */
 void server_destroy(struct server *server);
 
-/* Sends the reply that is left, and asks for work. Returns whether there is some. */
+/* Sends the reply that is left, and asks for work. Returns 1 if there is some, 0, or an error. */
 int server_receive(struct server *server, uint32_t flags);
 
 /* Does the work that server_receive() found. */
 void server_work(struct server *server);
 
+/* Handles up to EVENT_BATCH host events, without sleeping. */
 void host_read_events(struct provlink *link);
 
 #endif /* PROVLINK_LIB_HOST_SERVER_H */
