@@ -50,6 +50,7 @@ static int make_link(void)
 		return -error;
 	}
 	link->fd = fd;
+	link->abi = device_abi(fd);
 	link->content = &content_hooks;
 	link->serial = ++links_made;
 	if (!this_process->serial)

@@ -11,6 +11,10 @@ PROVLINK_BEGIN_DECLS
  *
  * A request is valid until its handler returns, and the reply is sent then. The
  * last reply that the handler set counts; with none, the reply is empty.
+ *
+ * A child that the handler makes with fork() has its own copy of the request's
+ * bytes, for as long as it lives. It cannot reply. That copy is not made for
+ * _Fork(), clone() or another thread's fork(): copy what such a child needs first.
  */
 
 struct provlink_provider;
@@ -88,7 +92,7 @@ int provlink_request_watch_client(struct provlink_request *request);
  * @request: the request.
  * @reply: its bytes are copied and its descriptors duplicated.
  *
- * Return: 0, or -EMSGSIZE, -ENOMEM, -EBADF, -EMFILE.
+ * Return: 0, or -EMSGSIZE, -ENOMEM, -EBADF, -EMFILE; with module 1.0 also -EFBIG.
  */
 int provlink_reply(struct provlink_request *request, const struct provlink_message *reply);
 

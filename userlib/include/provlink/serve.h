@@ -12,7 +12,8 @@ PROVLINK_BEGIN_DECLS
  * A host serves in one of three ways: from its own loop, with provlink_fd() and
  * provlink_dispatch(); in provlink_serve(); or in the background, after
  * provlink_pool_start(). The last two add a thread whenever all are busy, and
- * leave events to provlink_dispatch(). The library's threads block all signals.
+ * leave events to provlink_dispatch(). The library's threads block all signals
+ * but those of their own faults.
  */
 
 #define PROVLINK_POOL_MAX	15

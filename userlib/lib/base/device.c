@@ -85,6 +85,13 @@ void *device_map(int fd, off_t what, size_t size)
 	return mapping == MAP_FAILED ? NULL : mapping;
 }
 
+uint32_t device_abi(int fd)
+{
+	struct provlink_ioc_version io = { .size = sizeof(io) };
+
+	return device_ioctl(fd, PROVLINK_IOC_VERSION, &io) ? 0 : io.abi;
+}
+
 int device_configure(int fd, enum provlink_handle_flags flag, bool on)
 {
 	struct provlink_ioc_configure io = {

@@ -44,6 +44,9 @@ int device_ioctl(int fd, unsigned int command, void *argument);
 /* Maps a part of the device read-only. Returns NULL and sets errno on failure. */
 void *device_map(int fd, off_t what, size_t size);
 
+/* Returns the module's PROVLINK_ABI_VERSION, or 0 if it does not say. */
+uint32_t device_abi(int fd);
+
 /* Sets or clears one flag of the handle. */
 int device_configure(int fd, enum provlink_handle_flags flag, bool on);
 

@@ -43,7 +43,8 @@ int fds_adopt(int *fds, uint32_t count)
 	int ret = 0;
 
 	for (uint32_t i = 0; i < count; i++) {
-		fds[i] = fd_adopt(fds[i]);
+		/* The driver gives -1 for a descriptor that a security module refused. */
+		fds[i] = fds[i] < 0 ? -EACCES : fd_adopt(fds[i]);
 		if (fds[i] < 0)
 			ret = fds[i];
 	}

@@ -79,15 +79,13 @@ int provlink_check_support(struct provlink *link, enum provlink_support what)
 		[PROVLINK_SUPPORT_IS_OBSERVED] = { 2, "say whether a provider is observed" },
 		[PROVLINK_SUPPORT_TRANSFERS] = { 2, "count a stream's transfer as use" },
 	};
-	struct provlink_driver_info info;
-	int ret;
+	int ret = link_check(link);
 
 	if ((unsigned int)what >= ARRAY_SIZE(features))
 		return fail(-EOPNOTSUPP, "this library does not know feature %d", what);
-	ret = provlink_get_driver_info(link, &info);
 	if (ret)
 		return error_describe(ret, NULL, NULL);
-	if (info.abi >= features[what].abi)
+	if (link->abi >= features[what].abi)
 		return 0;
 	return fail(-EOPNOTSUPP, "the loaded provlink module is too old to %s; load a newer one",
 		    features[what].ability);

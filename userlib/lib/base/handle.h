@@ -63,6 +63,7 @@ struct pool {
 
 struct provlink {
 	int fd;
+	uint32_t abi;			/* the loaded module's PROVLINK_ABI_VERSION */
 	const atomic_uint *epochs;
 	uint64_t serial;		/* unique among all handles, those before a fork too */
 	unsigned long opens;
@@ -116,6 +117,12 @@ static inline int link_check(const struct provlink *link)
 	if (!link)
 		return -EINVAL;
 	return link == this_process->link ? 0 : -EACCES;
+}
+
+/* Returns whether the module can hold descriptors back, and seal large messages itself. */
+static inline bool link_has_abi_2(const struct provlink *link)
+{
+	return link->abi >= 2;
 }
 
 /* Checks the handle, and then works as device_ioctl(). */

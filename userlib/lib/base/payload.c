@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Turning payloads into messages, and large messages into memfds. */
 #include <fcntl.h>
 #include <linux/magic.h>
 #include <stdlib.h>
@@ -79,31 +80,83 @@ static int map_sealed(struct received *received, int fd)
 	return 0;
 }
 
-static int open_sealed(struct received *received)
+static int fetch_fds(const struct delivery *delivery, int *to, uint32_t first, uint32_t count,
+		     uint32_t flags)
 {
-	int fd, ret;
+	struct provlink_ioc_fetch_fds io = {
+		.size = sizeof(io),
+		.flags = flags | (delivery->is_reply ? PROVLINK_FETCH_REPLY : 0),
+		.call = delivery->call,
+		.fds = address_of(to),
+		.first = first,
+		.count = count,
+	};
 
-	if (!received->nr_fds || received->message.length)
-		return -EBADMSG;
-	fd = received->fds[--received->nr_fds];
-	received->message.nr_fds--;
-	ret = map_sealed(received, fd);
-	close(fd);
+	return device_ioctl(delivery->link->fd, PROVLINK_IOC_FETCH_FDS, &io);
+}
+
+/* Maps the memfd, which is descriptor @index of the payload. */
+static int open_sealed(struct received *received, const struct delivery *delivery, uint32_t index)
+{
+	int *fd = &received->fds[index];
+	int ret = 0;
+
+	if (link_has_abi_2(delivery->link))
+		ret = fetch_fds(delivery, fd, index, 1, PROVLINK_FETCH_SEALED);
+	if (ret)
+		return ret;
+	ret = fds_adopt(fd, 1) ?: map_sealed(received, *fd);
+	fd_close(fd);
 	return ret;
 }
 
-/* Without memory the bytes are dropped, so that they do not stay in the driver. */
-static int fetch_bytes(struct received *received, int fd, uint64_t call, uint32_t flags)
+/*
+ * Closing a descriptor drops this process's POSIX locks on its file, and can block. So
+ * the descriptors that the receiver has no use for are left in the driver.
+ */
+static __attribute__((noinline)) int take_fds(struct received *received,
+					      const struct provlink_payload *payload,
+					      const struct delivery *delivery)
 {
-	struct provlink_ioc_fetch io = { .size = sizeof(io), .flags = flags, .call = call };
+	bool sealed = payload->tag & TAG_SEALED;
+	uint32_t count = payload->nr_fds - sealed;
 	int ret;
 
-	received->heap = malloc(received->message.length);
-	received->message.data = received->heap;
-	io.to.data = address_of(received->heap);
-	io.to.length = received->heap ? received->message.length : 0;
-	ret = device_ioctl(fd, PROVLINK_IOC_FETCH, &io);
-	return received->heap ? ret : -ENOMEM;
+	if (!payload->nr_fds || count > PROVLINK_MESSAGE_FDS_MAX || (sealed && payload->length))
+		return -EBADMSG;
+	ret = sealed ? open_sealed(received, delivery, count) : 0;
+	if (ret || !count || count > delivery->max_fds)
+		return ret;
+	if (link_has_abi_2(delivery->link))
+		ret = fetch_fds(delivery, received->fds, 0, count, 0);
+	if (ret)
+		return ret;
+	received->nr_fds = count;
+	received->message.nr_fds = count;
+	return fds_adopt(received->fds, count);
+}
+
+/*
+ * Fetches the bytes if they are @wanted, or else has the driver drop them. For a reply,
+ * this also ends the call.
+ */
+static int fetch_bytes(struct received *received, const struct delivery *delivery, bool wanted)
+{
+	struct provlink_ioc_fetch io = {
+		.size = sizeof(io),
+		.flags = delivery->is_reply ? PROVLINK_FETCH_REPLY : 0,
+		.call = delivery->call,
+	};
+	int ret;
+
+	if (wanted) {
+		received->heap = malloc(received->message.length);
+		received->message.data = received->heap;
+		io.to.data = address_of(received->heap);
+		io.to.length = received->heap ? received->message.length : 0;
+	}
+	ret = device_ioctl(delivery->link->fd, PROVLINK_IOC_FETCH, &io);
+	return wanted && !received->heap ? -ENOMEM : ret;
 }
 
 static void forget_resources(struct received *received)
@@ -114,28 +167,27 @@ static void forget_resources(struct received *received)
 }
 
 int received_open(struct received *received, const struct provlink_payload *payload,
-		  uint64_t allowed, int fd, uint64_t call, uint32_t fetch)
+		  const struct delivery *delivery)
 {
-	int ret = payload->nr_fds ? fds_adopt(received->fds, payload->nr_fds) : 0;
+	uint64_t known = UINT32_MAX | TAG_SEALED | (delivery->is_reply ? TAG_ERROR : TAG_CONTENT);
+	int ret = 0;
 
 	forget_resources(received);
-	received->nr_fds = payload->nr_fds;
+	if (payload->nr_fds && !link_has_abi_2(delivery->link))
+		received->nr_fds = payload->nr_fds;
 	received->message = (struct provlink_message){
 		.data = payload->length ? (const void *)(uintptr_t)payload->data : "",
 		.length = payload->length,
 		.fds = received->fds,
-		.nr_fds = payload->nr_fds,
 		.tag = payload->tag,
 	};
-	if (payload_needs_fetch(payload))
-		ret = fetch_bytes(received, fd, call, fetch) ?: ret;
-	if (ret)
-		return ret;
-	if (payload->tag & ~(UINT32_MAX | TAG_SEALED | allowed))
-		return -EBADMSG;
-	if (payload->tag & TAG_SEALED)
-		return open_sealed(received);
-	return payload->nr_fds > PROVLINK_MESSAGE_FDS_MAX ? -EBADMSG : 0;
+	if (payload->tag & ~known)
+		ret = -EBADMSG;
+	else if (payload->nr_fds || payload->tag & TAG_SEALED)
+		ret = take_fds(received, payload, delivery);
+	if (delivery->is_reply ? delivery->call : payload_needs_fetch(payload))
+		ret = fetch_bytes(received, delivery, !ret && payload_needs_fetch(payload)) ?: ret;
+	return ret;
 }
 
 int received_copy(struct received *received, const struct provlink_message *message,

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Messages as the driver carries them.
+ * Messages as the driver carries them. None of this needs the lock.
  *
- * The low half of a payload's tag is the message's, and the high half is below. A
- * message over PROVLINK_PAYLOAD_MAX has no bytes in its payload: they are the whole
- * of a sealed memfd, which is the last descriptor.
+ * The low half of a payload's tag is the message's own. The high half is the library's,
+ * and is defined below. A message over PROVLINK_PAYLOAD_MAX has no bytes in its payload.
+ * They are in a sealed memfd, which is the last descriptor.
  */
 #ifndef PROVLINK_LIB_BASE_PAYLOAD_H
 #define PROVLINK_LIB_BASE_PAYLOAD_H
@@ -15,6 +15,7 @@
 
 #include "lib/base/device.h"
 #include "lib/base/fd.h"
+#include "lib/base/handle.h"
 
 #define ERRNO_MAX	4095
 #define TAG_ERROR_SHIFT	32
@@ -22,7 +23,7 @@
 #define TAG_CONTENT	(1ULL << 62)	/* a request: it is for the content protocol */
 #define TAG_SEALED	(1ULL << 63)	/* the bytes are in a memfd */
 
-/* A message that has arrived, and what it owns. */
+/* This is a message that has arrived, and what it owns. */
 struct received {
 	struct provlink_message message;	/* the program may change it */
 	void *heap;
@@ -32,6 +33,15 @@ struct received {
 	int fds[PROVLINK_PAYLOAD_FDS_MAX];
 };
 
+/* This says where a payload came from, and what its receiver can use. */
+struct delivery {
+	const struct provlink *link;
+	uint64_t call;		/* the driver's id; 0 for a reply whose call is over */
+	uint32_t max_fds;	/* if the message has more descriptors, none is taken */
+	bool is_reply;
+};
+
+/* Returns -EMSGSIZE or -EINVAL if a program's message cannot be sent. */
 static inline int message_check(const struct provlink_message *message)
 {
 	if (message->length > PROVLINK_MESSAGE_MAX || message->nr_fds > PROVLINK_MESSAGE_FDS_MAX)
@@ -41,14 +51,19 @@ static inline int message_check(const struct provlink_message *message)
 	return 0;
 }
 
+/* Returns whether the bytes have to travel in a memfd. */
 static inline bool message_is_large(const struct provlink_message *message)
 {
 	return message->length > PROVLINK_PAYLOAD_MAX;
 }
 
-/* Returns a memfd that holds the message's bytes for good. */
+/*
+ * Returns a sealed memfd that has the message's bytes, for the caller to close. Only an
+ * older module needs this. The memory is the sender's, and RLIMIT_FSIZE gives -EFBIG.
+ */
 int message_seal(const struct provlink_message *message);
 
+/* Returns a payload that borrows from @message. */
 static inline struct provlink_payload payload_of(const struct provlink_message *message)
 {
 	return (struct provlink_payload){
@@ -70,25 +85,31 @@ static inline void payload_use_memfd(struct provlink_payload *payload, int *fds,
 	payload->tag |= TAG_SEALED;
 }
 
+/* Returns whether the bytes found no buffer, and wait in the driver. */
 static inline bool payload_needs_fetch(const struct provlink_payload *payload)
 {
 	return payload->length && !payload->data;
 }
 
 /*
- * Makes a message of a payload whose descriptors are in @received, and whose tag
- * may have the bits in @allowed. @fetch holds the flags for PROVLINK_IOC_FETCH.
- * Even a failure needs received_close().
+ * Makes a message of a payload, and fetches what the driver holds of it. An older module
+ * has put all descriptors in @received already. The caller needs received_close(), even
+ * after an error.
  */
 int received_open(struct received *received, const struct provlink_payload *payload,
-		  uint64_t allowed, int fd, uint64_t call, uint32_t fetch);
+		  const struct delivery *delivery);
 
-/* A copy, with descriptors of its own. Even a failure needs received_close(). */
+/*
+ * Makes a message that has duplicates of the descriptors. Without @copy_bytes, it borrows
+ * the bytes. The caller needs received_close(), even after an error.
+ */
 int received_copy(struct received *received, const struct provlink_message *message,
 		  bool copy_bytes);
 
+/* Closes and frees what the message owns. It is harmless to call this again. */
 void received_close(struct received *received);
 
+/* Returns whether received_close() has anything to do. */
 static inline bool received_owns_any(const struct received *received)
 {
 	return received->nr_fds || received->heap || received->mapping;

@@ -5,8 +5,14 @@
 
 #include <stdbool.h>
 
-/* The kernel has no event for a pipe that was drained, so waiters look this often. */
-#define PIPE_CHECK_MS	20
+/*
+ * The kernel has no event for a pipe that was drained, so a waiter has to look. This
+ * returns how long it sleeps next, given its last sleep or 0.
+ */
+static inline int pipe_next_pause_ms(int last_ms)
+{
+	return last_ms < 100 ? 2 * last_ms + 1 : last_ms;
+}
 
 /* Returns whether @fd is a pipe or a socket. */
 bool fd_is_stream(int fd);

@@ -9,6 +9,11 @@
 #include "lib/host/provider.h"
 #include "lib/host/request.h"
 
+struct call_kind {
+	bool content;
+	uint32_t max_reply_fds;
+};
+
 /* No handler may make its caller believe that the connection has ended. */
 static int handler_error(int error)
 {
@@ -25,29 +30,37 @@ static int send_and_wait(int fd, struct provlink_ioc_call *io)
 	return ret;
 }
 
-static int send_large(int fd, struct provlink_ioc_call *io, const struct provlink_message *request)
+/* The driver makes the memfd, unless it is too old. */
+static int send_large(const struct provlink *link, struct provlink_ioc_call *io,
+		      const struct provlink_message *request)
 {
 	int fds[PROVLINK_PAYLOAD_FDS_MAX];
-	int memfd = message_seal(request);
-	int ret;
+	int memfd, ret;
 
+	if (link_has_abi_2(link)) {
+		io->flags |= PROVLINK_CALL_SEAL;
+		io->request.tag |= TAG_SEALED;
+		return send_and_wait(link->fd, io);
+	}
+	memfd = message_seal(request);
 	if (memfd < 0)
 		return memfd;
 	if (request->nr_fds)
 		memcpy(fds, request->fds, request->nr_fds * sizeof(fds[0]));
 	payload_use_memfd(&io->request, fds, memfd);
-	ret = send_and_wait(fd, io);
+	ret = send_and_wait(link->fd, io);
 	io->request.fds = 0;
 	close(memfd);
 	return ret;
 }
 
-static int call_remote(int fd, uint64_t connection, const struct provlink_message *request,
-		       bool content, const struct provlink_call_options *options,
-		       struct reply *reply)
+static int call_remote(const struct provlink *link, uint64_t connection,
+		       const struct provlink_message *request, struct call_kind kind,
+		       const struct provlink_call_options *options, struct reply *reply)
 {
 	struct provlink_ioc_call io = {
 		.size = sizeof(io),
+		.flags = link_has_abi_2(link) ? PROVLINK_CALL_HOLD_FDS : 0,
 		.connection = connection,
 		.timeout_ns = options->timeout_ns,
 		.cancel = address_of(options->cancellation),
@@ -55,17 +68,20 @@ static int call_remote(int fd, uint64_t connection, const struct provlink_messag
 		.request = payload_of(request),
 		.reply.fds = address_of(reply->received.fds),
 	};
+	struct delivery delivery = { .link = link, .is_reply = true };
 	int ret;
 
-	if (content)
+	if (kind.content)
 		io.request.tag |= TAG_CONTENT;
-	ret = message_is_large(request) ? send_large(fd, &io, request) : send_and_wait(fd, &io);
+	ret = message_is_large(request) ? send_large(link, &io, request) :
+					  send_and_wait(link->fd, &io);
 	if (ret)
 		return ret;
 	if (payload_needs_fetch(&io.reply))
 		reply->wanted = io.reply.length;
-	ret = received_open(&reply->received, &io.reply, TAG_ERROR, fd, io.call,
-			    PROVLINK_FETCH_REPLY);
+	delivery.call = io.call;
+	delivery.max_fds = io.reply.tag & TAG_ERROR ? 0 : kind.max_reply_fds;
+	ret = received_open(&reply->received, &io.reply, &delivery);
 	if (ret || !(io.reply.tag & TAG_ERROR))
 		return ret;
 	return handler_error(-(int)((io.reply.tag & TAG_ERROR) >> TAG_ERROR_SHIFT));
@@ -99,7 +115,7 @@ static int check_call(const struct provlink_message *request,
 }
 
 static int transact(struct provlink_connection *connection, const struct provlink_message *request,
-		    bool content, const struct provlink_call_options *options,
+		    struct call_kind kind, const struct provlink_call_options *options,
 		    struct provlink_message **result)
 {
 	static const struct provlink_message nothing;
@@ -131,10 +147,10 @@ static int transact(struct provlink_connection *connection, const struct provlin
 
 	if (provider) {
 		ret = handler_error(request_run_local(provider, local_client(connection), request,
-						      content, options, &reply->received));
+						      kind.content, options, &reply->received));
 		provider_end_use(provider);
 	} else if (!ret) {
-		ret = call_remote(link->fd, id, request, content, options, reply);
+		ret = call_remote(link, id, request, kind, options, reply);
 	}
 	if (ret || !result)
 		provlink_reply_free(&reply->received.message);
@@ -147,12 +163,16 @@ int provlink_transact(struct provlink_connection *connection,
 		      const struct provlink_message *request,
 		      const struct provlink_call_options *options, struct provlink_message **reply)
 {
-	return transact(connection, request, false, options, reply);
+	const struct call_kind kind = { .max_reply_fds = reply ? PROVLINK_MESSAGE_FDS_MAX : 0 };
+
+	return transact(connection, request, kind, options, reply);
 }
 
 int transact_content(struct provlink_connection *connection,
-		     const struct provlink_message *request,
+		     const struct provlink_message *request, uint32_t max_reply_fds,
 		     const struct provlink_call_options *options, struct provlink_message **reply)
 {
-	return transact(connection, request, true, options, reply);
+	const struct call_kind kind = { .content = true, .max_reply_fds = max_reply_fds };
+
+	return transact(connection, request, kind, options, reply);
 }

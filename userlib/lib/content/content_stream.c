@@ -168,6 +168,7 @@ static void await_close(const struct provlink_stream *stream)
 static void await_provider(const struct provlink_stream *stream)
 {
 	uint64_t empty_since_ns = clock_ns(CLOCK_MONOTONIC);
+	int pause_ms = 0;
 
 	while (!transfer_lost_handle(&stream->transfer)) {
 		int unread = stream->pipe_fd < 0 ? 0 : pipe_probe(stream->pipe_fd);
@@ -177,7 +178,8 @@ static void await_provider(const struct provlink_stream *stream)
 			empty_since_ns = now_ns;
 		if (unread == -EPIPE || now_ns - empty_since_ns >= EMPTY_PIPE_GRACE_NS)
 			return;
-		poll(NULL, 0, PIPE_CHECK_MS);
+		pause_ms = pipe_next_pause_ms(pause_ms);
+		poll(NULL, 0, pause_ms);
 	}
 }
 

@@ -245,7 +245,7 @@ int provlink_file_write(struct provlink_file *file, const void *bytes, size_t le
 /* Waits until the provider has read what was written, or has stopped reading. */
 static int await_drain(const struct provlink_file *file)
 {
-	int fd = provlink_file_fd(file), before = 0, unread;
+	int fd = provlink_file_fd(file), before = 0, pause_ms = 0, unread;
 	uint64_t since_ns = 0;
 
 	while ((unread = stream_unread(fd)) && !stream_reader_has_closed(fd)) {
@@ -257,7 +257,8 @@ static int await_drain(const struct provlink_file *file)
 		err = err < 0 ? err : check_wait(file, since_ns);
 		if (err)
 			return err;
-		await_events(fd, 0, PIPE_CHECK_MS);
+		pause_ms = pipe_next_pause_ms(pause_ms);
+		await_events(fd, 0, pause_ms);
 	}
 	return 0;
 }
@@ -297,13 +298,13 @@ static int await_reader_gone(const struct provlink_file *file, int pin)
 {
 	uint64_t since_ns = now_ns();
 
-	for (;;) {
+	for (int pause_ms = 1;; pause_ms = pipe_next_pause_ms(pause_ms)) {
 		int unread = pipe_probe(pin);
 		int ret = check_outcome(file);
 
 		if (ret != UNDECIDED || unread < 0 || now_ns() - since_ns >= CLOSE_GRACE_NS)
 			return ret;
-		await_events(-1, 0, PIPE_CHECK_MS);
+		poll(NULL, 0, pause_ms);
 	}
 }
 

@@ -126,7 +126,7 @@ int reply_error(const struct verb_reply *reply)
 	return err;
 }
 
-static int send_request(const struct route *route, const struct wire_writer *bytes,
+static int send_request(const struct route *route, enum verb verb, const struct wire_writer *bytes,
 		    struct response *response)
 {
 	const struct provlink_message request = { .data = bytes->data, .length = bytes->length };
@@ -135,7 +135,8 @@ static int send_request(const struct route *route, const struct wire_writer *byt
 		.cancellation = route->cancellation,
 	};
 	struct provlink_message *message;
-	int err = transact_content(route->reference.connection, &request, &options, &message);
+	int err = transact_content(route->reference.connection, &request,
+				   verb == VERB_OPEN_FILE ? STREAM_FDS : 0, &options, &message);
 
 	if (err == -EOPNOTSUPP)
 		return fail(err, "this is not supported by provider %s, which serves no content",
@@ -158,7 +159,8 @@ int route_call(const struct route *route, const struct verb_request *request,
 	int err;
 
 	*response = (struct response){};
-	err = verb_put_request(&bytes, request) ?: send_request(route, &bytes, response);
+	err = verb_put_request(&bytes, request) ?:
+	      send_request(route, request->verb, &bytes, response);
 	wire_writer_clear(&bytes);
 	return err;
 }
@@ -287,7 +289,8 @@ static int try_once(struct verb_run *run, enum provlink_ref kind, bool keep,
 		err = hold_bound(run, reference);
 	else if (!err)
 		err = acquire(run, acquire_flags(run), reference);
-	err = err ?: check_time_left(run) ?: send_request(route, &run->bytes, response);
+	err = err ?: check_time_left(run) ?:
+	      send_request(route, run->request->verb, &run->bytes, response);
 	if (err || !keep) {
 		reference_release(reference);
 		return err;

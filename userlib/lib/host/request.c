@@ -16,10 +16,12 @@ void request_init(struct provlink_request *request)
 	request->copy_size = sizeof(request->small_copy);
 }
 
-void request_destroy(struct provlink_request *request)
+void request_free_copy(struct provlink_request *request)
 {
 	if (request->copy != request->small_copy)
 		free(request->copy);
+	request->copy = request->small_copy;
+	request->copy_size = sizeof(request->small_copy);
 }
 
 void request_end_reply(struct provlink_request *request, int error)
@@ -32,6 +34,8 @@ void request_end_reply(struct provlink_request *request, int error)
 		if (request->done)
 			request->done(request->done_data, error);
 		request->done = NULL;
+		if (request->copy_size > PROVLINK_PAYLOAD_MAX)
+			request_free_copy(request);
 	}
 	request->reply = (struct provlink_message){};
 }
@@ -61,7 +65,7 @@ static int copy_reply_bytes(struct provlink_request *request, const struct provl
 
 		if (!larger)
 			return -ENOMEM;
-		request_destroy(request);
+		request_free_copy(request);
 		request->copy = larger;
 		request->copy_size = reply->length;
 	}
@@ -70,15 +74,15 @@ static int copy_reply_bytes(struct provlink_request *request, const struct provl
 	return 0;
 }
 
-/* A large reply goes into its memfd at once, so that it is copied only once. */
 static int set_reply(struct provlink_request *request, const struct provlink_message *reply,
 		     bool copy)
 {
 	int ret = reply ? message_check(reply) : -EINVAL;
-	bool sealed = !ret && request->call && message_is_large(reply);
 
 	request_end_reply(request, -ECANCELED);
-	if (sealed) {
+	/* An older module cannot make the memfd. Making it now saves the other copy. */
+	if (!ret && message_is_large(reply) && request->call &&
+	    !link_has_abi_2(request->provider->link)) {
 		ret = message_seal(reply);
 		request->memfd = ret < 0 ? -1 : ret;
 	} else if (!ret && copy) {
@@ -226,6 +230,6 @@ int request_run_local(struct provlink_provider *provider, uint64_t client,
 	}
 	request_end_reply(&request, ret);
 	received_close(&received);
-	request_destroy(&request);
+	request_free_copy(&request);
 	return ret;
 }

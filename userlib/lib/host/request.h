@@ -18,12 +18,12 @@ struct provlink_request {
 
 	struct provlink_message reply;
 	bool owns_fds;
-	int memfd;			/* has the bytes of a large reply, or is -1 */
+	int memfd;			/* has a large reply for an older module, or is -1 */
 	void (*done)(void *data, int error);
 	void *done_data;
 	int reply_fds[PROVLINK_PAYLOAD_FDS_MAX];
 
-	/* Room for a copied reply, which stays from one request to the next. */
+	/* Room for a copied reply, which is kept for the next one unless it is large. */
 	void *copy;
 	size_t copy_size;
 	max_align_t small_copy[16];
@@ -32,8 +32,8 @@ struct provlink_request {
 /* Prepares a request object, which can then serve one request after another. */
 void request_init(struct provlink_request *request);
 
-/* Frees the room for copied replies. */
-void request_destroy(struct provlink_request *request);
+/* Frees the room for copied replies. Call this when the request object is done with. */
+void request_free_copy(struct provlink_request *request);
 
 /* Runs the handler, without the lock. After a negative errno, no reply is set. */
 int request_run(struct provlink_request *request, const struct provlink_message *message,
@@ -42,7 +42,8 @@ int request_run(struct provlink_request *request, const struct provlink_message 
 /* Returns whether anything has to be released once the reply has been sent. */
 static inline bool request_reply_holds_any(const struct provlink_request *request)
 {
-	return request->reply.nr_fds || request->memfd >= 0 || request->done;
+	return request->reply.nr_fds || request->done || message_is_large(&request->reply) ||
+	       request->memfd >= 0;
 }
 
 /* Releases the reply. @error is 0 if it was delivered, or else says why it was not. */

@@ -37,6 +37,7 @@ void server_init(struct server *server, struct provlink *link)
 		.request.fds = address_of(server->received.fds),
 	};
 	request_init(&server->request);
+	fork_guard_begin(&server->fork_guard, &server->io);
 }
 
 static int serve(struct server *server, uint32_t flags)
@@ -44,7 +45,7 @@ static int serve(struct server *server, uint32_t flags)
 	struct provlink_ioc_serve *io = &server->io;
 	int ret;
 
-	io->flags = flags;
+	io->flags = flags | (link_has_abi_2(server->link) ? PROVLINK_SERVE_HOLD_FDS : 0);
 	ret = device_ioctl(server->link->fd, PROVLINK_IOC_SERVE, io);
 	io->reply_to = 0;
 	io->reply = (struct provlink_payload){};
@@ -55,7 +56,8 @@ void server_destroy(struct server *server)
 {
 	if (server->io.reply_to)
 		serve(server, 0);
-	request_destroy(&server->request);
+	fork_guard_end(&server->fork_guard);
+	request_free_copy(&server->request);
 }
 
 int server_receive(struct server *server, uint32_t flags)
@@ -73,6 +75,8 @@ static int run_call(struct server *server)
 	const struct provlink_ioc_serve *io = &server->io;
 	struct provlink_request *request = &server->request;
 	struct provlink *link = server->link;
+	struct delivery delivery = { .link = link, .call = io->call };
+	bool content = io->request.tag & TAG_CONTENT;
 	int ret;
 
 	link_lock();
@@ -81,7 +85,10 @@ static int run_call(struct server *server)
 		request->provider->uses++;
 	link_unlock();
 
-	ret = received_open(&server->received, &io->request, TAG_CONTENT, link->fd, io->call, 0);
+	/* Only the transact operation has any use for descriptors. */
+	if (io->request.nr_fds && !content && request->provider && request->provider->ops->transact)
+		delivery.max_fds = PROVLINK_MESSAGE_FDS_MAX;
+	ret = received_open(&server->received, &io->request, &delivery);
 	if (payload_needs_fetch(&io->request))
 		buffers_add_request(link, io->request.length);
 	if (ret || !request->provider)
@@ -96,7 +103,24 @@ static int run_call(struct server *server)
 		.some_access = io->some_access,
 		.client = io->connection,
 	};
-	return request_run(request, &server->received.message, io->request.tag & TAG_CONTENT);
+	return request_run(request, &server->received.message, content);
+}
+
+/* Returns 0 if the caller got the reply. */
+static int send_reply_now(struct server *server)
+{
+	struct provlink_request *request = &server->request;
+	struct provlink_ioc_serve *io = &server->io;
+	uint32_t flags = 0;
+
+	if (request->memfd >= 0) {
+		payload_use_memfd(&io->reply, request->reply_fds, request->memfd);
+	} else if (message_is_large(&request->reply)) {
+		/* The driver charges this memfd to the client, which may keep it for good. */
+		flags = PROVLINK_SERVE_SEAL;
+		io->reply.tag |= TAG_SEALED;
+	}
+	return serve(server, flags) ?: -(int)io->reply_error;
 }
 
 static void answer_call(struct server *server)
@@ -108,16 +132,13 @@ static void answer_call(struct server *server)
 	io->reply_to = io->call;
 	io->reply = payload_of(&request->reply);
 	io->reply.tag |= (uint64_t)-ret << TAG_ERROR_SHIFT;
-	if (request->memfd >= 0)
-		payload_use_memfd(&io->reply, request->reply_fds, request->memfd);
 
 	/*
 	 * A plain reply goes with the next receive. That may sleep for ever, so a reply
 	 * that keeps anything from being released is sent by itself.
 	 */
 	if (request_reply_holds_any(request) || received_owns_any(&server->received)) {
-		ret = serve(server, 0) ?: -(int)io->reply_error;
-		request_end_reply(request, ret);
+		request_end_reply(request, send_reply_now(server));
 		received_close(&server->received);
 	} else {
 		request->reply = (struct provlink_message){};

@@ -4,6 +4,7 @@
 #define PROVLINK_LIB_HOST_SERVER_H
 
 #include "lib/base/handle.h"
+#include "lib/host/fork.h"
 #include "lib/host/request.h"
 
 struct server {
@@ -11,6 +12,7 @@ struct server {
 	struct provlink_ioc_serve io;	/* may hold a reply for the next receive to send */
 	struct received received;
 	struct provlink_request request;
+	struct fork_guard fork_guard;
 };
 
 /* Prepares a server for the calling thread. */
