@@ -54,4 +54,15 @@ test_rows_from_a_source_are_made_only_as_they_are_read() {
 		"$(printf 'Row: 0 n=0\nRow: 1 n=1')"
 }
 
+test_an_upload_gets_its_verdict() {
+	spawn upload-provider >log
+	provlink wait upload
+	echo hello | provlink write --uri content://upload
+	assert_equal "$(cat log)" 'received 6 bytes'
+	head -c 2000000 /dev/zero >large
+	run provlink write --uri content://upload <large
+	assert_status 1
+	assert_contains "$err" 'an upload is 1 MiB at most'
+}
+
 tap_main "$@"

@@ -118,6 +118,19 @@ RULE(a_tool_tries_a_query_once_more_and_never_takes_a_stable_reference)
 	EXPECT_EQ(-EOWNERDEAD, client_do(client, PROVLINK_EXTERNAL, COUNT_ROWS, NULL));
 }
 
+RULE(a_tool_tries_an_open_once_more)
+{
+	struct actor *client;
+
+	sample_begin();
+	client = actor_start(ROOT);
+	begin_relaunch(client, PROVLINK_EXTERNAL, OPEN_FILE, CRASH);
+	sample_host();
+	ASSERT_EQ(0, actor_finish(client, NULL));
+	EXPECT_EQ(2, sample->operations);
+	EXPECT_EQ(0, references_of(actor_self(), client->pid, PROVLINK_STABLE));
+}
+
 RULE(with_no_successor_a_query_reports_the_death)
 {
 	sample_begin();

@@ -224,6 +224,110 @@ RULE(without_transactions_a_failed_batch_says_how_far_it_got)
 	EXPECT_EQ(3, sample->items.count);
 }
 
+RULE(an_update_or_delete_with_another_count_than_the_expected_changes_nothing)
+{
+	start();
+	ASSERT_EQ(0, provlink_apply_batch(resolver, batch_of_inserts(2, row(7))));
+	EXPECT_EQ(-EDOM, provlink_update_exactly(resolver, ITEMS, row(8), NULL, 1));
+	EXPECT_STREQ("nothing was changed: it met 2 rows, not the 1 expected",
+		     provlink_error_message());
+	EXPECT_EQ(-EDOM, provlink_delete_exactly(resolver, ITEMS, having(7), 0));
+	EXPECT_EQ(0, memcmp((int64_t[]){ 7, 7 }, sample->items.numbers, 16));
+	EXPECT_EQ(0, provlink_update_exactly(resolver, ITEMS, row(8), NULL, 2));
+	EXPECT_EQ(0, provlink_delete_exactly(resolver, ITEMS "/1", NULL, 1));
+	EXPECT_EQ(0, memcmp((int64_t[]){ 0, 8 }, sample->items.numbers, 16));
+}
+
+RULE(a_provider_without_transactions_refuses_an_expected_count)
+{
+	const struct provlink_provider_ops ops = { .remove = sample_ops.remove };
+
+	sample_begin();
+	sample_host_with(&ops, 0);
+	EXPECT_EQ(-EOPNOTSUPP, provlink_delete_exactly(resolver, ITEMS, NULL, 0));
+	EXPECT_TRUE(message_has("no transactions"));
+	EXPECT_EQ(0, sample->operations);
+}
+
+static int insert_unless_zero(void *data, struct provlink_context *context,
+			      const struct provlink_uri *uri, const struct provlink_values *values,
+			      struct provlink_uri **created)
+{
+	if (provlink_values_get(values, "number")->integer)
+		return sample_ops.insert(data, context, uri, values, created);
+	provlink_context_ignore_row(context);
+	return provlink_uri_parse(ITEMS "/1", created);
+}
+
+RULE(an_insert_that_adds_no_row_counts_none_and_lends_no_id)
+{
+	const struct provlink_provider_ops ops = { .insert = insert_unless_zero };
+	struct provlink_values *rows[] = { row(1), row(0), row(2) };
+	struct provlink_batch *batch = batch_of_inserts(2, row(0));
+	uint64_t count;
+
+	sample_begin();
+	sample_host_with(&ops, 0);
+	ASSERT_EQ(0, provlink_bulk_insert(resolver, ITEMS, rows, 3, &count));
+	EXPECT_EQ(2, count);
+	ASSERT_EQ(0, provlink_apply_batch(resolver, batch));
+	EXPECT_EQ(0, provlink_batch_count(batch, 0));
+	ASSERT_EQ(0, provlink_batch_value_from(batch, "number", 0));
+	EXPECT_EQ(-EINVAL, provlink_apply_batch(resolver, batch));
+	EXPECT_TRUE(message_has("step 0 inserted no row"));
+	EXPECT_EQ(2, sample->items.count);
+}
+
+static pid_t next_changer(void)
+{
+	struct provlink_event *event;
+	pid_t changer;
+
+	MUST(!provlink_read_event(sample_link(), patience_ms(), &event));
+	MUST(event->type == PROVLINK_EVENT_CHANGE);
+	changer = event->changer_pid;
+	provlink_event_free(event);
+	return changer;
+}
+
+static long notify_by(struct actor *self, void *pid)
+{
+	return provlink_notify_uri_by(sample_provider, ITEMS, PROVLINK_CHANGE_UPDATE, *(int *)pid);
+}
+
+RULE(a_notice_names_the_process_that_made_the_change)
+{
+	struct actor *host = start(), *writer = actor_start(ROOT);
+
+	ASSERT_EQ(0, provlink_check_support(sample_link(), PROVLINK_SUPPORT_CHANGER_PID));
+	ASSERT_EQ(0, provlink_observe_uri(resolver, ITEMS, PROVLINK_PATH_BELOW, NULL, NULL, NULL));
+	ASSERT_EQ(0, client_do(writer, PROVLINK_UNSTABLE, BATCH, ITEMS));
+	EXPECT_EQ(writer->pid, next_changer());
+	ASSERT_EQ(0, provlink_delete(resolver, ITEMS, NULL, NULL));
+	EXPECT_EQ(getpid(), next_changer());
+	ASSERT_EQ(0, actor_run(host, notify_by, &writer->pid, sizeof(pid_t)));
+	EXPECT_EQ(writer->pid, next_changer());
+	ASSERT_EQ(0, actor_run(host, notify_by, &(pid_t){ 0 }, sizeof(pid_t)));
+	EXPECT_EQ(0, next_changer());
+}
+
+static long ask_if_observed(struct actor *self, void *unused)
+{
+	return provlink_is_observed(sample_provider);
+}
+
+RULE(a_provider_can_ask_whether_it_is_observed)
+{
+	struct actor *host = start();
+	struct provlink_listener *listener;
+
+	EXPECT_EQ(0, actor_run(host, ask_if_observed, NULL, 0));
+	ASSERT_EQ(0, provlink_observe_uri(resolver, ITEMS, 0, NULL, NULL, &listener));
+	EXPECT_EQ(1, actor_run(host, ask_if_observed, NULL, 0));
+	provlink_listener_free(listener);
+	EXPECT_EQ(0, actor_run(host, ask_if_observed, NULL, 0));
+}
+
 RULE(a_batch_of_over_a_megabyte_works)
 {
 	static const char bytes[1000];
