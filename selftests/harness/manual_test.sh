@@ -30,6 +30,11 @@ test_the_c_in_the_tutorial_is_that_of_the_examples() {
 	assert quotes_examples "$manual/tutorial.rst"
 }
 
+test_the_c_in_the_pages_on_the_library_is_that_of_the_examples() {
+	assert quotes_examples "$manual/library.rst"
+	assert quotes_examples "$manual/resolver.rst"
+}
+
 test_a_tutorial_that_differs_or_has_no_c_is_noticed() {
 	refute quotes_examples /dev/null
 	sed 's/provlink_cursor_next/provlink_cursor_step/' "$manual/tutorial.rst" >edited
