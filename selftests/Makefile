@@ -8,7 +8,7 @@ FUZZ_CC ?= clang
 # The harness's macros compare mixed signs and leave parameters unused.
 TEST_FLAGS := $(COMMON_FLAGS) -iquote selftests -iquote selftests/common -isystem $(O)/include \
 	-Wno-sign-compare -Wno-unused-parameter -Wno-missing-field-initializers
-TEST_LIBS := -lsqlite3 -ljansson -linih -lm
+TEST_LIBS := -lsqlite3 -licui18n -licuuc -ljansson -linih -lm
 SANITIZE := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
 
 HARNESS := $(O)/include/kselftest_harness.h
@@ -78,7 +78,7 @@ $(O)/selftests/native/%: $(O)/obj/sanitized/selftests/native/%.o $(O)/obj/saniti
 		$(O)/obj/sanitized/internal.a
 	$(call link_sanitized,$(CC)) $(TEST_LIBS)
 
-$(O)/selftests/native/sqlite_sql_test $(O)/selftests/native/sqlite_file_test: \
+$(patsubst %.c,$(O)/%,$(wildcard selftests/native/sqlite_*_test.c)): \
 	$(filter-out %/main.o,$(call objects,sanitized,userlib/sqlite))
 
 $(O)/selftests/fuzz/%: $(O)/obj/fuzz/selftests/fuzz/%.o $(O)/obj/fuzz/internal.a

@@ -64,7 +64,7 @@ provlinkd_DIR := userlib/manager
 # Bound at the start, or each new host would look up the functions that it calls.
 provlinkd_LIBS := -linih -lsystemd -lm -Wl,-z,now
 provlink-sqlite_DIR := userlib/sqlite
-provlink-sqlite_LIBS := -lsqlite3 -lm
+provlink-sqlite_LIBS := -lsqlite3 -licui18n -licuuc -lm
 
 PROGRAM_NAMES := $(foreach name,provlink provlinkd provlink-sqlite, \
 	$(if $(wildcard $($(name)_DIR)/*.c),$(name)))

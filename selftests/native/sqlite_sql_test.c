@@ -99,6 +99,7 @@ static int run(enum provlink_step verb, struct ask ask)
 	struct provlink_uri *uri;
 	struct target target;
 	sqlite3_stmt *stmt;
+	bool is_volatile;
 	int err;
 
 	snprintf(answer, sizeof(answer), "content://db/%s", ask.path ?: "notes");
@@ -119,7 +120,7 @@ static int run(enum provlink_step verb, struct ask ask)
 	else if (!err && verb == PROVLINK_STEP_DELETE)
 		err = statement_delete(session, &target, params, &stmt);
 	else if (!err)
-		err = statement_select(session, &target, params, &stmt);
+		err = statement_select(session, &target, uri, params, &stmt, &is_volatile);
 	err = err ?: collect(stmt);
 	if (err)
 		snprintf(answer, sizeof(answer), "%.250s", session->message);

@@ -95,6 +95,70 @@ RULE(a_cursor_moves_to_any_row)
 	EXPECT_EQ(3000, count);
 }
 
+#define SHUFFLED	"CREATE VIEW shuffled AS SELECT * FROM notes ORDER BY random()"
+
+static struct provlink_cursor *query_in_random_order(void)
+{
+	struct provlink_params *params = where(NULL);
+	struct provlink_cursor *cursor;
+
+	MUST(!provlink_params_set_sort(params, "random()"));
+	MUST(!provlink_query(the.resolver, NOTES, params, &cursor));
+	return cursor;
+}
+
+/* Visits some rows of every window. Returns how many differ from the ids seen there before. */
+static int count_changed_rows(struct provlink_cursor *cursor, int64_t *ids, int end)
+{
+	int nr_changed = 0;
+
+	for (int position = end - 1; position >= 0; position -= 111) {
+		MUST(provlink_cursor_move(cursor, position) == 1);
+		nr_changed += ids[position] && ids[position] != provlink_cursor_integer(cursor, 0);
+		ids[position] = provlink_cursor_integer(cursor, 0);
+	}
+	return nr_changed;
+}
+
+RULE(a_random_order_stays_when_the_cursor_goes_back_or_is_parked)
+{
+	static int64_t ids[2][3000];
+	struct provlink_cursor *cursors[2];
+
+	serve(MANY_NOTES ";" SHUFFLED, NULL);
+	cursors[0] = query_in_random_order();
+	cursors[1] = query("content://db/shuffled");
+	for (int i = 0; i < 2; i++) {
+		ASSERT_EQ(1, provlink_cursor_next(cursors[i]));
+		ids[i][0] = provlink_cursor_integer(cursors[i], 0);
+		EXPECT_EQ(0, count_changed_rows(cursors[i], ids[i], 1999));
+		EXPECT_EQ(0, count_changed_rows(cursors[i], ids[i], 2221));
+	}
+	sql("DELETE FROM notes");
+	for (int i = 0; i < 2; i++) {
+		int64_t sum = 0;
+
+		EXPECT_EQ(0, count_changed_rows(cursors[i], ids[i], 2998));
+		for (int position = 0; provlink_cursor_move(cursors[i], position) == 1; position++)
+			sum += provlink_cursor_integer(cursors[i], 0);
+		EXPECT_EQ(3000 * 3001 / 2, sum);
+	}
+}
+
+RULE(a_random_result_too_large_to_keep_goes_forwards_and_refuses_to_go_back)
+{
+	struct provlink_params *params = where(NULL);
+	struct provlink_cursor *cursor;
+
+	serve(MANY_NOTES, "--temp-limit=1M");
+	ASSERT_EQ(0, provlink_params_add_column(params, "random(), body"));
+	ASSERT_EQ(0, provlink_query(the.resolver, NOTES, params, &cursor));
+	EXPECT_EQ(1, provlink_cursor_move(cursor, 2000));
+	EXPECT_EQ(1, provlink_cursor_move(cursor, 2999));
+	EXPECT_EQ(-ENOSPC, provlink_cursor_move(cursor, 0));
+	EXPECT_NE(NULL, strstr(provlink_error_message(), "cannot go back"));
+}
+
 RULE(an_open_cursor_lets_a_write_through_and_keeps_its_rows)
 {
 	struct provlink_cursor *cursor;
@@ -160,8 +224,11 @@ RULE(many_cursors_hold_few_connections_and_leave_no_file_open)
 	serve(MANY_NOTES, NULL);
 	for (size_t i = 0; i < ARRAY_SIZE(cursors); i++)
 		cursors[i] = query(NOTES);
-	/* Four that are live, one idle, and one that the parker may be giving back. */
-	EXPECT_LE(host_files(".db"), 6);
+	/*
+	 * Four connections are live, one is idle, and the parker may be giving one back.
+	 * The host also keeps one descriptor by which it knows the file.
+	 */
+	EXPECT_LE(host_files(".db"), 6 + 1);
 	EXPECT_GE(host_files("(deleted)"), 4);
 	for (size_t i = 0; i < ARRAY_SIZE(cursors); i++)
 		provlink_cursor_close(cursors[i]);
@@ -262,8 +329,9 @@ static long leak_a_cursor(struct actor *self, void *unused)
 
 static bool json_holds(const char *arguments, const char *condition)
 {
-	return !system(shared_printf("provlink %s --json | jq -e '%s' >/dev/null", arguments,
-				     condition));
+	return !system(shared_printf("json=$(provlink %s --json) && "
+				     "printf %%s \"$json\" | jq -en 'input | (%s)' >/dev/null",
+				     arguments, condition));
 }
 
 RULE(a_leaked_cursor_shows_in_status_and_why_names_it)

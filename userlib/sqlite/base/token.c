@@ -181,7 +181,7 @@ bool token_ends_operand(const struct token *token)
 {
 	if (token->kind == TOKEN_SYMBOL)
 		return *token->text == ')';
-	return token->kind != TOKEN_END &&
+	return token->kind != TOKEN_END && !token->is_operator &&
 	       !token_is(token, "AND OR NOT IS IN BETWEEN ESCAPE COLLATE CASE WHEN THEN ELSE") &&
 	       !token_is(token, "SELECT DISTINCT ALL AS FROM JOIN ON WHERE HAVING LIMIT");
 }

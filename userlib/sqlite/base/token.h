@@ -25,8 +25,9 @@ struct token {
 	const char *text;	/* borrowed from the SQL */
 	uint32_t length;
 	uint32_t nr_blanks;	/* how many bytes of white space come before @text */
-	enum token_kind kind;
-	/* The reader of a whole clause sets these. */
+	enum token_kind kind : 8;
+	/* The reader of a whole clause sets the rest. */
+	bool is_operator : 1;	/* a keyword such as LIKE is not a name here */
 	union {
 		uint32_t group_size;	/* for "(" or CASE, the distance to its ")" or END */
 		uint32_t parameter;	/* for a parameter, its number, from 1 */
@@ -50,7 +51,7 @@ bool token_is_value(const struct token *token);
 
 /*
  * Returns whether an operator could follow @token. A keyword that can also be a
- * name counts as a name.
+ * name counts as a name, unless it is marked as an operator.
  */
 bool token_ends_operand(const struct token *token);
 

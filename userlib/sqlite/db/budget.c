@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: MIT
-#include <limits.h>
 #include <provlink.h>
 #include <pthread.h>
 #include <stdatomic.h>
@@ -11,10 +10,23 @@
 #include "sqlite/db/budget.h"
 
 #define STEPS_PER_CHECK		256
+#define SLOW_STEPS_PER_CHECK	16
 #define ALLOCATIONS_PER_CHECK	1024
 #define LARGE_VALUE		(64 << 10)
+#define SMALL_BLOCK		512	/* every page is at least this large */
 #define LONG_CALL_MS		1000
 #define POLL_MS			20	/* asking whether the caller waits is a system call */
+
+/*
+ * SQLite recurses on SQL and on values. Recursion that allocates is stopped at
+ * STACK_USE_MAX. Recursion that does not is bounded by the limits on SQL and on
+ * statements, and STACK_SIZE has room for it. Only the pages in use take memory.
+ */
+#define STACK_USE_MAX		(2 << 20)
+#define STACK_SIZE		(sizeof(void *) * (16 << 20))
+
+/* SQLite sorts at least this many pages in memory, and a page can have 64 KiB. */
+#define SORTER_PAGES_MIN	32
 
 static sqlite3_mem_methods heap;
 static atomic_bool all_cancelled;
@@ -80,15 +92,22 @@ bool budget_is_spent(struct budget *budget)
 	return is_cancelled(budget);
 }
 
-/* LIKE and GLOB are bounded here, since replacing them would cost them their indexes. */
-void budget_note_value(struct budget *budget, size_t size)
+void budget_abort(struct budget *budget)
 {
-	if (size < LARGE_VALUE || !budget->db)
-		return;
-	if (BUDGET_PAIRS_MAX / size < (size_t)sqlite3_limit(budget->db,
-							    SQLITE_LIMIT_LIKE_PATTERN_LENGTH, -1))
-		sqlite3_limit(budget->db, SQLITE_LIMIT_LIKE_PATTERN_LENGTH,
-			      BUDGET_PAIRS_MAX / size);
+	budget->overrun = OVERRUN_SYSTEM_MEMORY;
+}
+
+static bool stop(struct budget *budget, enum overrun reason)
+{
+	if (!budget->overrun || budget->overrun == OVERRUN_MEMORY)
+		budget->overrun = reason;
+	return false;
+}
+
+bool budget_allows_value(struct budget *budget, int64_t size)
+{
+	return !budget->limits.value_size || size <= budget->limits.value_size ||
+	       stop(budget, OVERRUN_VALUE_SIZE);
 }
 
 static bool may_allocate(int size, int freed)
@@ -97,23 +116,28 @@ static bool may_allocate(int size, int freed)
 
 	if (!budget || !budget->enforced)
 		return true;
-	if (budget->memory + size - freed > settings.memory_limit) {
-		/* Not final: SQLite can do without some allocations, such as a larger cache. */
-		budget->overrun = budget->overrun ?: OVERRUN_MEMORY;
-		return false;
-	}
+	/* This need not be final, since SQLite can do without a larger cache, for example. */
+	if (budget->memory + size - freed > settings.memory_limit)
+		return stop(budget, OVERRUN_MEMORY);
+	if ((uintptr_t)__builtin_frame_address(0) < budget->stack_end)
+		return stop(budget, OVERRUN_STACK);
+	if (budget->nr_blocks_max && budget->nr_blocks > budget->nr_blocks_max)
+		return stop(budget, OVERRUN_BLOCKS);
 	if (size < LARGE_VALUE && ++budget->allocations % ALLOCATIONS_PER_CHECK)
 		return true;
 
 	/* This stops the compiler and long expressions, which report no progress. */
-	budget_note_value(budget, size);
-	return !budget_is_spent(budget);
+	return budget_allows_value(budget, size) && !budget_is_spent(budget);
 }
 
-static void charge(int size)
+/* @count is 1 for a block that was allocated, and -1 for one that was freed. */
+static void charge(int size, int count)
 {
-	if (entered)
-		entered->memory += size;
+	if (!entered)
+		return;
+	entered->memory += (int64_t)count * size;
+	if (size < SMALL_BLOCK)
+		entered->nr_blocks += count;
 }
 
 static void *charged_malloc(int size)
@@ -121,13 +145,13 @@ static void *charged_malloc(int size)
 	void *block = may_allocate(size, 0) ? heap.xMalloc(size) : NULL;
 
 	if (block)
-		charge(heap.xSize(block));
+		charge(heap.xSize(block), 1);
 	return block;
 }
 
 static void charged_free(void *block)
 {
-	charge(-heap.xSize(block));
+	charge(heap.xSize(block), -1);
 	heap.xFree(block);
 }
 
@@ -136,9 +160,25 @@ static void *charged_realloc(void *old, int size)
 	int old_size = heap.xSize(old);
 	void *block = may_allocate(size, old_size) ? heap.xRealloc(old, size) : NULL;
 
-	if (block)
-		charge(heap.xSize(block) - old_size);
+	if (block) {
+		charge(old_size, -1);
+		charge(heap.xSize(block), 1);
+	}
 	return block;
+}
+
+/* The default follows RLIMIT_STACK, and is small where that is unlimited. */
+static int set_stack_size(void)
+{
+	pthread_attr_t attributes;
+	int error = pthread_attr_init(&attributes);
+
+	if (error)
+		return SQLITE_NOMEM;
+	error = pthread_attr_setstacksize(&attributes, STACK_SIZE) ?:
+		pthread_setattr_default_np(&attributes);
+	pthread_attr_destroy(&attributes);
+	return error ? SQLITE_NOMEM : SQLITE_OK;
 }
 
 int budget_setup(void)
@@ -153,6 +193,8 @@ int budget_setup(void)
 	rc = rc ?: sqlite3_config(SQLITE_CONFIG_MALLOC, &charged);
 	/* The statistics would put a global lock around each allocation. */
 	rc = rc ?: sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
+	rc = rc ?: sqlite3_config(SQLITE_CONFIG_PMASZ, SORTER_PAGES_MIN);
+	rc = rc ?: set_stack_size();
 	return rc ?: sqlite3_initialize();
 }
 
@@ -171,15 +213,30 @@ static int on_busy(void *data, int tries)
 	if (now - budget->busy_since_ms >= settings.busy_timeout_ms || is_cancelled(budget))
 		return 0;
 	sqlite3_sleep(tries < POLL_MS ? tries + 1 : POLL_MS);
-	/* Waiting is not work. */
+	/* The time limit does not count a wait for a lock. */
 	budget->deadline_ms += budget_now_ms() - now;
 	return 1;
+}
+
+static void set_progress_handler(struct budget *budget)
+{
+	sqlite3_progress_handler(budget->db, budget->limits.has_slow_steps ? SLOW_STEPS_PER_CHECK :
+									     STEPS_PER_CHECK,
+				 on_progress, budget);
+}
+
+void budget_limit_statement(struct budget *budget, struct statement_limits limits)
+{
+	budget->limits = limits;
+	budget->nr_blocks_max = limits.new_blocks ? budget->nr_blocks + limits.new_blocks : 0;
+	if (budget->db)
+		set_progress_handler(budget);
 }
 
 void budget_attach(struct budget *budget, sqlite3 *db)
 {
 	budget->db = db;
-	sqlite3_progress_handler(db, STEPS_PER_CHECK, on_progress, budget);
+	set_progress_handler(budget);
 	sqlite3_busy_handler(db, on_busy, budget);
 }
 
@@ -192,9 +249,9 @@ void budget_enter(struct budget *budget, struct provlink_context *context)
 	budget->next_poll_ms = now + POLL_MS;
 	budget->overrun = OVERRUN_NONE;
 	budget->enforced = true;
-	/* Outside a transaction, no statement holds a value from before. */
-	if (budget->db && sqlite3_get_autocommit(budget->db))
-		sqlite3_limit(budget->db, SQLITE_LIMIT_LIKE_PATTERN_LENGTH, INT_MAX);
+	budget->stack_end = (uintptr_t)__builtin_frame_address(0) - STACK_USE_MAX;
+	if (!budget->db || sqlite3_get_autocommit(budget->db))
+		budget_limit_statement(budget, (struct statement_limits){});
 	entered = budget;
 }
 

@@ -9,23 +9,10 @@
 
 #include "sqlite/db/session.h"
 
-#define SANDBOX_GUARDS	5
-
-/* A function that can take quadratic time. Once its sizes pass, the sandbox runs it. */
-struct guard {
-	const char *name;
-	const char *sql;
-	int nr_arguments;
-	struct sandbox *sandbox;
-	sqlite3_stmt *stmt;
-};
-
-struct sandbox {
-	sqlite3 *db;
-	struct budget *budget;
-	struct guard guards[SANDBOX_GUARDS];
-	const char *refused_function;
-	bool saw_function;
+/* This is what the sandbox has learnt of a client's SQL. */
+struct sandbox_report {
+	unsigned int function_flags;	/* those of all the functions that it calls */
+	bool calls_functions;
 };
 
 /*
@@ -38,9 +25,9 @@ int sandbox_open(struct session *session);
 void sandbox_close(struct session *session);
 
 /*
- * Compiles @sql, and frees it. Returns the number of its parameters, or a negative
- * errno, which is -EACCES with no message if it names any table of a database.
+ * Compiles @sql in the sandbox, frees it, and fills in @report. Returns 0 or a negative
+ * errno. That is -EACCES, with no message, if the SQL names any table of a database.
  */
-int sandbox_check(struct session *session, sqlite3_str *sql);
+int sandbox_check(struct session *session, sqlite3_str *sql, struct sandbox_report *report);
 
 #endif /* PROVLINK_SQLITE_DB_SANDBOX_H */

@@ -33,6 +33,16 @@ static int fail_overrun(struct session *session)
 		return session_fail(session, -EDQUOT,
 				    "stopped, as this user has %d other slow calls running",
 				    BUDGET_LONG_CALLS_MAX);
+	case OVERRUN_STACK:
+		return session_fail(session, -EMSGSIZE, "the SQL or a value is nested too deeply");
+	case OVERRUN_BLOCKS:
+		return session_fail(session, -EMSGSIZE, "the full-text query has too many terms");
+	case OVERRUN_VALUE_SIZE:
+		return session_fail(session, -ETIMEDOUT,
+				    "stopped, as this SQL could pass the provider's --time-limit or stack on a value of over %lld bytes",
+				    (long long)session->budget.limits.value_size);
+	case OVERRUN_SYSTEM_MEMORY:
+		return session_fail(session, -ENOMEM, "the provider is out of memory");
 	default:
 		return session_fail(session, -ECANCELED, "the call was cancelled");
 	}

@@ -4,34 +4,26 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/array.h"
 #include "sqlite/sql/fragment.h"
 
 #define LENGTH_MAX	(1 << 20)
-#define SUBQUERIES_MAX	64	/* SQLite compiles them by recursion, on the stack */
-#define DIGITS		"0123456789"
-#define BLANKS		" \t\n\f\r"
+
+/* SQLite compiles each of these by recursion, and does not limit them all itself. */
+#define SUBQUERIES_MAX	64
+#define NESTING_MAX	1000
+#define COLLATIONS_MAX	2000
+#define JOINS_MAX	1000
+
 #define BYTE_ORDER_MARK	"\xef\xbb\xbf"
 
 struct reader {
 	struct session *session;
-	struct fragments *fragments;
-	enum fragment_kind kind;
-	unsigned int depth;
-	bool after_distinct;
-};
-
-struct token {
-	const char *text;
-	size_t length;
-};
-
-static const char *const clause_words[] = {
-	"SELECT", "VALUES", "FROM", "WHERE", "GROUP", "HAVING", "ORDER", "UNION", "INTERSECT",
-	"EXCEPT", NULL
-};
-
-static const char *const schema_tables[] = {
-	"sqlite_master", "sqlite_schema", "sqlite_temp_master", "sqlite_temp_schema", NULL
+	struct fragment_totals *totals;
+	struct fragment *fragment;
+	unsigned int nr_parentheses;	/* that are open */
+	unsigned int nr_groups;		/* those, and the CASEs that are open */
+	uint32_t groups[NESTING_MAX];	/* the index of the token that opened each */
 };
 
 static int refuse(const struct reader *reader, const char *problem)
@@ -42,157 +34,249 @@ static int refuse(const struct reader *reader, const char *problem)
 		[FRAGMENT_SORT] = "sort order",
 	};
 
-	return session_fail(reader->session, -EINVAL, "the %s %s", names[reader->kind], problem);
+	return session_fail(reader->session, -EINVAL, "the %s %s", names[reader->fragment->kind],
+			    problem);
 }
 
-static bool is_word(struct token token, const char *word)
+/* The memory comes from SQLite, so that the budget counts it. */
+static int add_token(struct session *session, struct fragment *fragment, struct token token)
 {
-	return strlen(word) == token.length && !sqlite3_strnicmp(token.text, word, token.length);
-}
+	if (fragment->count + 3 > fragment->capacity) {
+		size_t capacity = fragment->capacity + fragment->capacity / 2 + 16;
+		struct token *tokens = sqlite3_realloc64(fragment->tokens,
+							 capacity * sizeof(*tokens));
 
-static bool is_any_word(struct token token, const char *const *words)
-{
-	for (; *words; words++)
-		if (is_word(token, *words))
-			return true;
-	return false;
-}
-
-static bool is_word_byte(unsigned char byte)
-{
-	return (byte >= 'a' && byte <= 'z') || (byte >= 'A' && byte <= 'Z') ||
-	       (byte >= '0' && byte <= '9') || byte == '_' || byte == '$' || byte >= 0x80;
-}
-
-/* The length of the token at @text, or 0 if it is a quotation without an end. */
-static size_t token_length(const char *text)
-{
-	const char *end = text;
-
-	switch (*text) {
-	case '[':
-		end = strchr(text, ']');
-		return end ? end + 1 - text : 0;
-	case '\'':
-	case '"':
-	case '`':
-		while ((end = strchr(end + 1, *text)) && end[1] == *text)
-			end++;
-		return end ? end + 1 - text : 0;
-	case '?':
-		return 1 + strspn(text + 1, DIGITS);
-	default:
-		while (is_word_byte(*end))
-			end++;
-		return end > text ? end - text : 1;
+		if (!tokens)
+			return session_fail_memory(session);
+		tokens[0] = (struct token){};
+		fragment->tokens = tokens;
+		fragment->capacity = capacity;
 	}
-}
-
-/* SQLite's authorizer is not asked about the columns that a join has in common. */
-static int check_name(const struct reader *reader, struct token name)
-{
-	if (reader->fragments->subqueries && is_any_word(name, schema_tables))
-		return session_fail(reader->session, -EACCES, "%.*s is out of reach",
-				    (int)name.length, name.text);
+	fragment->tokens[++fragment->count] = token;
+	fragment->tokens[fragment->count + 1] = (struct token){};
 	return 0;
 }
 
-static int check_word(struct reader *reader, struct token word)
+static int open_group(struct reader *reader)
 {
-	/* SQLite would see two tokens in these, and the second could be a keyword. */
-	if (!strncmp(word.text, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)))
-		return refuse(reader, "has a byte-order mark");
-	if (strchr(DIGITS, *word.text) && strspn(word.text, DIGITS "abcdefxABCDEFX_") < word.length)
-		return refuse(reader, "has a malformed number");
+	if (reader->nr_groups == NESTING_MAX)
+		return refuse(reader, "is nested too deeply");
+	reader->groups[reader->nr_groups++] = reader->fragment->count;
+	return 0;
+}
 
-	if (is_word(word, "FROM") && reader->after_distinct)
-		return 0;
-	if (!reader->depth && (is_any_word(word, clause_words) ||
-			       (is_word(word, "LIMIT") && reader->kind != FRAGMENT_SORT)))
+static struct token *innermost_group(const struct reader *reader)
+{
+	return &reader->fragment->tokens[reader->nr_groups ? reader->groups[reader->nr_groups - 1] :
+							     0];
+}
+
+static void close_group(struct reader *reader, const struct token *closer)
+{
+	struct token *opener = innermost_group(reader);
+
+	opener->group_size = closer - opener;
+	reader->nr_groups--;
+}
+
+static int close_parenthesis(struct reader *reader, const struct token *token)
+{
+	if (!reader->nr_parentheses)
+		return refuse(reader, "has unbalanced parentheses");
+	reader->nr_parentheses--;
+	/* SQLite will report the CASE that has no END. */
+	while (token_is(innermost_group(reader), "CASE"))
+		reader->nr_groups--;
+	close_group(reader, token);
+	return 0;
+}
+
+/* SQLite's authorizer is not asked about the columns that a join has in common. */
+static int check_name(const struct reader *reader, const struct token *name)
+{
+	static const char *const schema_tables[] = {
+		"sqlite_master", "sqlite_schema", "sqlite_temp_master", "sqlite_temp_schema",
+	};
+
+	for (size_t i = 0; reader->totals->nr_subqueries && i < ARRAY_SIZE(schema_tables); i++)
+		if (token_spells(name, schema_tables[i]))
+			return session_fail(reader->session, -EACCES, "%s is out of reach",
+					    schema_tables[i]);
+	return 0;
+}
+
+static bool starts_clause(const struct reader *reader, const struct token *word)
+{
+	if (token_is(word, "FROM"))
+		return !token_is(word - 1, "DISTINCT");
+	if (token_is(word, "LIMIT"))
+		return reader->fragment->kind != FRAGMENT_SORT;
+	return token_is(word, "SELECT VALUES WHERE GROUP HAVING ORDER UNION INTERSECT EXCEPT");
+}
+
+static int read_word(struct reader *reader, struct token *word)
+{
+	struct fragment_totals *totals = reader->totals;
+
+	/* SQLite would skip the mark, and what follows could be a keyword. */
+	if (!strncmp(word->text, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)))
+		return refuse(reader, "has a byte-order mark");
+	if (!reader->nr_parentheses && starts_clause(reader, word))
 		return refuse(reader, "starts another clause; quote a name that is a keyword");
-	if ((is_word(word, "SELECT") || is_word(word, "VALUES")) &&
-	    ++reader->fragments->subqueries > SUBQUERIES_MAX)
+	if (token_is(word, "SELECT VALUES") && ++totals->nr_subqueries > SUBQUERIES_MAX)
 		return refuse(reader, "has too many subqueries");
+	if (token_is(word, "COLLATE") && ++totals->nr_collations > COLLATIONS_MAX)
+		return refuse(reader, "has COLLATE too many times");
+	if (token_is(word, "JOIN") && ++totals->nr_joins > JOINS_MAX)
+		return refuse(reader, "has too many joins");
+	/* These words are names too, except after an operand. */
+	if (token_is(word, "LIKE GLOB MATCH REGEXP OVER OFFSET BY"))
+		word->is_operator = token_ends_operand(token_is(word - 1, "NOT") ? word - 2 :
+										   word - 1);
+	if (token_is(word, "CASE"))
+		return open_group(reader);
+	if (token_is(word, "END") && token_is(innermost_group(reader), "CASE") &&
+	    token_ends_operand(word - 1))
+		close_group(reader, word);
 	return check_name(reader, word);
 }
 
-static int check_token(struct reader *reader, struct token token)
+static int read_symbol(struct reader *reader, const struct token *symbol)
 {
-	switch (*token.text) {
-	case '[':
-	case '\'':
-	case '"':
-	case '`':
-		if (!token.length)
-			return refuse(reader, "has a quote that is not closed");
-		return check_name(reader, (struct token){ token.text + 1, token.length - 2 });
+	switch (*symbol->text) {
 	case '(':
-		reader->depth++;
-		return 0;
+		reader->nr_parentheses++;
+		return open_group(reader);
 	case ')':
-		return reader->depth-- ? 0 : refuse(reader, "has unbalanced parentheses");
+		return close_parenthesis(reader, symbol);
 	case ';':
 		return refuse(reader, "has a semicolon");
-	case '-':
-	case '/':
-		if (token.text[1] == (*token.text == '-' ? '-' : '*'))
-			return refuse(reader, "has a comment");
-		return 0;
-	case '?':
-		if (reader->kind != FRAGMENT_SELECTION)
-			return refuse(reader, "has a parameter, which only a selection can have");
-		return 0;
 	case ':':
 	case '@':
 	case '$':
 	case '#':
 		return refuse(reader, "has a named parameter; write ? or ?NUMBER");
 	default:
-		return is_word_byte(*token.text) ? check_word(reader, token) : 0;
+		return 0;
 	}
 }
 
-static int append_numbered_parameter(const struct reader *reader, sqlite3_str *sql,
-				     struct token token)
+/* As in SQLite, a plain ? takes the number after the highest so far. */
+static int read_parameter(struct reader *reader, struct token *token)
 {
-	unsigned long number = strtoul(token.text + 1, NULL, 10);
+	struct fragment_totals *totals = reader->totals;
+	unsigned long number = totals->last_parameter + 1;
 
+	if (reader->fragment->kind != FRAGMENT_SELECTION)
+		return refuse(reader, "has a parameter, which only a selection can have");
+	if (token->length > 1)
+		number = strtoul(token->text + 1, NULL, 10);
 	if (!number || number > PROVLINK_VALUES_MAX)
 		return refuse(reader, "has a parameter whose number is out of range");
-	sqlite3_str_appendf(sql, "?%lu", number + reader->fragments->parameters_before);
+	token->parameter = number;
+	if (number > totals->last_parameter)
+		totals->last_parameter = number;
+	else
+		totals->nr_repeated_parameters++;
 	return 0;
 }
 
-int fragment_append(struct session *session, struct fragments *fragments, sqlite3_str *sql,
-		    enum fragment_kind kind, const char *text)
+static int read_token(struct reader *reader, struct token *token)
 {
-	struct reader reader = { .session = session, .fragments = fragments, .kind = kind };
+	switch (token->kind) {
+	case TOKEN_WORD:
+		return read_word(reader, token);
+	case TOKEN_QUOTED_NAME:
+	case TOKEN_STRING:
+		return check_name(reader, token);
+	case TOKEN_SYMBOL:
+		return read_symbol(reader, token);
+	case TOKEN_PARAMETER:
+		return read_parameter(reader, token);
+	case TOKEN_COMMENT:
+		return refuse(reader, "has a comment");
+	case TOKEN_UNCLOSED_QUOTE:
+		return refuse(reader, "has a quote that is not closed");
+	case TOKEN_MALFORMED_NUMBER:
+		return refuse(reader, "has a malformed number");
+	default:
+		return 0;
+	}
+}
+
+int fragment_append(struct session *session, struct fragment_totals *totals,
+		    struct fragment *fragment, const char *text)
+{
+	struct reader reader = { .session = session, .totals = totals, .fragment = fragment };
 	int err = 0;
 
-	fragments->length += strlen(text);
-	if (fragments->length > LENGTH_MAX)
+	totals->length += strlen(text);
+	if (totals->length > LENGTH_MAX)
 		return session_fail(session, -EMSGSIZE,
 				    "the SQL is longer than %d MiB; pass large values as arguments",
 				    LENGTH_MAX >> 20);
 	if (fragment_is_blank(text))
 		return refuse(&reader, "has an empty column");
 
-	while (*text && !err) {
-		struct token token = { text, token_length(text) };
+	while (!err) {
+		struct token token = token_read(&text);
 
-		err = check_token(&reader, token);
-		if (!err && *text == '?' && token.length > 1)
-			err = append_numbered_parameter(&reader, sql, token);
-		else
-			sqlite3_str_append(sql, text, token.length);
-		if (!strchr(BLANKS, *text))
-			reader.after_distinct = is_word(token, "DISTINCT");
-		text += token.length;
+		if (token.kind == TOKEN_END)
+			break;
+		err = add_token(session, fragment, token) ?:
+		      read_token(&reader, &fragment->tokens[fragment->count]);
 	}
-	return err ?: reader.depth ? refuse(&reader, "has unbalanced parentheses") : 0;
+	return err ?: reader.nr_parentheses ? refuse(&reader, "has unbalanced parentheses") : 0;
+}
+
+int fragment_append_name(struct session *session, struct fragment *fragment, const char *name,
+			 size_t length)
+{
+	return add_token(session, fragment,
+			 (struct token){ .text = name, .length = length, .kind = TOKEN_EXACT_NAME });
+}
+
+struct span fragment_span(const struct fragment *fragment)
+{
+	if (!fragment->count)
+		return (struct span){};
+	return (struct span){ fragment->tokens + 1, fragment->tokens + 1 + fragment->count };
+}
+
+void fragment_clear(struct fragment *fragment)
+{
+	sqlite3_free(fragment->tokens);
+	*fragment = (struct fragment){ .kind = fragment->kind };
 }
 
 bool fragment_is_blank(const char *text)
 {
-	return !text || !text[strspn(text, BLANKS)];
+	return !text || token_read(&text).kind == TOKEN_END;
+}
+
+struct token *token_skip(struct token *token)
+{
+	return token + 1 + (token->kind == TOKEN_PARAMETER ? 0 : token->group_size);
+}
+
+struct token *span_find(struct span span, const char *list)
+{
+	for (struct token *token = span.first; token < span.end; token = token_skip(token))
+		if (token_is(token, list))
+			return token;
+	return span.end;
+}
+
+bool span_mentions(struct span span, const char *name)
+{
+	for (const struct token *token = span.first; token < span.end; token++)
+		if (token_spells(token, name))
+			return true;
+	return false;
+}
+
+bool token_starts_subquery(const struct token *token)
+{
+	return token_is(token, "SELECT VALUES") ||
+	       (token_is(token, "IN") && !token_is(token + 1, "("));
 }

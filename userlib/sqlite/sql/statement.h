@@ -8,12 +8,22 @@
 #include "sqlite/sql/target.h"
 
 /*
- * Each leaves a statement that is ready to step, or NULL on an error. A query keeps
- * copies of its arguments; a write points at them. A write to a view returns one
- * row for each that it meets.
+ * Each function leaves a statement that is ready to step, which the caller finalizes, or
+ * NULL after a failure. The statement must have ended before the session makes another.
+ */
+
+/*
+ * Makes a query, which keeps copies of its arguments. @uri can give a limit. Sets
+ * *@is_volatile if another run of the statement could give other rows.
  */
 int statement_select(struct session *session, const struct target *target,
-		     const struct provlink_params *params, sqlite3_stmt **stmt);
+		     const struct provlink_uri *uri, const struct provlink_params *params,
+		     sqlite3_stmt **stmt, bool *is_volatile);
+
+/*
+ * Each of these makes a write, which borrows from @values and @params. A write to a view
+ * returns one row for each that it meets, with the value of total_changes() at that time.
+ */
 int statement_insert(struct session *session, const struct target *target,
 		     const struct provlink_values *values, sqlite3_stmt **stmt);
 int statement_update(struct session *session, const struct target *target,

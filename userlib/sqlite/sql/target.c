@@ -82,7 +82,7 @@ int target_find_rows(struct session *session, const struct provlink_uri *uri, un
 			    target->table->name);
 }
 
-/* Case needs no care: the driver ignores it. A table named 007 is not the table 7. */
+/* The driver ignores letter case. Only the row id is respelt, since a table can be named 007. */
 int serve_canonicalize(void *data, const struct provlink_uri *uri, struct provlink_uri **canonical)
 {
 	struct provlink_uri *plain = NULL;

@@ -7,11 +7,11 @@
 
 #include "sqlite/db/pool.h"
 #include "sqlite/verbs/cursor.h"
-#include "sqlite/verbs/spool.h"
+#include "sqlite/verbs/result.h"
 #include "sqlite/verbs/write.h"
 
 #define USER_LIVE_MAX	4	/* between calls; each can hold the whole memory limit */
-#define IDLE_MS		2000
+#define IDLE_MS		1500	/* a host that has been idle for 2 s holds no lock */
 #define ROUND_NS	50000000
 
 struct user {
@@ -23,13 +23,13 @@ struct user {
 
 struct cursor {
 	struct user *user;
-	/* Under the lock. */
+	/* The lock guards these. */
 	LIST_ENTRY(cursor) node;	/* while it is live */
 	struct scan *scan;		/* NULL once it is parked */
-	bool in_use;			/* some thread has claimed the rest */
+	bool in_use;			/* some thread has claimed the cursor */
 	int64_t used_ms;
-	/* What the client had been sent when it was parked, and what it had not. */
-	struct spool head, tail;
+	/* Only the thread that has claimed the cursor uses this. */
+	struct result result;
 };
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -40,7 +40,7 @@ static LIST_HEAD(, cursor) live_cursors;
 static pthread_t parker;
 static bool parker_asleep, ending;
 
-static struct user *find_user(uid_t uid)
+static struct user *find_or_add_user(uid_t uid)
 {
 	struct user *user;
 
@@ -55,10 +55,10 @@ static struct user *find_user(uid_t uid)
 	return user;
 }
 
-static bool enlist(struct cursor *cursor, uid_t uid)
+static bool add_live_cursor(struct cursor *cursor, uid_t uid)
 {
 	pthread_mutex_lock(&lock);
-	cursor->user = find_user(uid);
+	cursor->user = find_or_add_user(uid);
 	if (cursor->user) {
 		cursor->user->nr_cursors++;
 		LIST_INSERT_HEAD(&live_cursors, cursor, node);
@@ -69,6 +69,7 @@ static bool enlist(struct cursor *cursor, uid_t uid)
 	return cursor->user;
 }
 
+/* Waits until no other thread uses @cursor. With @interrupt, that thread's query is stopped. */
 static void claim(struct cursor *cursor, bool interrupt)
 {
 	pthread_mutex_lock(&lock);
@@ -80,7 +81,7 @@ static void claim(struct cursor *cursor, bool interrupt)
 	pthread_mutex_unlock(&lock);
 }
 
-static void unclaim(struct cursor *cursor)
+static void release_claim(struct cursor *cursor)
 {
 	pthread_mutex_lock(&lock);
 	cursor->in_use = false;
@@ -102,22 +103,14 @@ static void end_scan(struct cursor *cursor)
 	pool_put(session);
 }
 
-/* The tail comes first: it matters more, and continues the very same run of the query. */
 static void park(struct cursor *cursor)
 {
-	struct scan *scan = cursor->scan;
-	uint64_t sent = scan->position;
-
-	budget_enter(&scan->session->budget, NULL);
-	spool_write(&cursor->tail, scan, sent, UINT64_MAX, &cursor->user->spooled);
-	spool_write(&cursor->head, scan, 0, sent, &cursor->user->spooled);
-	/* Few clients go back, so part of a head is not worth the room that tails need. */
-	if (cursor->head.error)
-		spool_clear(&cursor->head);
+	budget_enter(&cursor->scan->session->budget, NULL);
+	result_park(&cursor->result, cursor->scan);
 	end_scan(cursor);
 }
 
-static bool is_one_too_many(const struct cursor *cursor)
+static bool user_has_too_many(const struct cursor *cursor)
 {
 	unsigned int count = 0;
 	struct cursor *other;
@@ -136,14 +129,14 @@ static int fill_live(struct cursor *cursor, struct provlink_context *context, ui
 	int result;
 
 	budget_enter(&session->budget, context);
-	result = session_report(session, scan_fill(cursor->scan, position, rows));
+	result = result_fill_live(&cursor->result, cursor->scan, context, position, rows);
 	budget_leave();
 
 	/* A query that ends in its first window is about to be released. */
 	if (result <= 0 && !position)
 		return result;
-	/* The parker may never find an eager reader's cursor unused. */
-	if (session_blocks_a_writer(session) || is_one_too_many(cursor))
+	/* The parker may never find the cursor unused, if its client reads without a pause. */
+	if (session_blocks_a_writer(session) || user_has_too_many(cursor))
 		park(cursor);
 	return result;
 }
@@ -158,13 +151,12 @@ static int fill(void *state, struct provlink_context *context, uint64_t position
 	if (cursor->scan)
 		result = fill_live(cursor, context, position, rows);
 	else
-		result = spool_fill(position < cursor->tail.first ? &cursor->head : &cursor->tail,
-				    context, position, rows);
-	unclaim(cursor);
+		result = result_fill_parked(&cursor->result, context, position, rows);
+	release_claim(cursor);
 	return result;
 }
 
-static void release(void *state)
+static void close_cursor(void *state)
 {
 	struct cursor *cursor = state;
 
@@ -173,8 +165,7 @@ static void release(void *state)
 		budget_enter(&cursor->scan->session->budget, NULL);
 		end_scan(cursor);
 	}
-	spool_clear(&cursor->head);
-	spool_clear(&cursor->tail);
+	result_clear(&cursor->result);
 
 	pthread_mutex_lock(&lock);
 	if (!--cursor->user->nr_cursors) {
@@ -197,7 +188,7 @@ static struct cursor *next_to_park(void)
 	return cursor;
 }
 
-/* It polls, since a writer in another process has no way to say that it waits. */
+/* The parker polls, since a writer in another process has no way to say that it waits. */
 static void wait_for_next_round(void)
 {
 	struct timespec until;
@@ -227,7 +218,7 @@ static void *run_parker(void *unused)
 		cursor->in_use = true;
 		pthread_mutex_unlock(&lock);
 		park(cursor);
-		unclaim(cursor);
+		release_claim(cursor);
 		pthread_mutex_lock(&lock);
 	}
 	pthread_mutex_unlock(&lock);
@@ -258,13 +249,14 @@ static int open_cursor(struct session *session, struct scan *scan, struct provli
 	provlink_context_caller(session->budget.context, NULL, &uid, NULL);
 	cursor->scan = scan;
 	cursor->in_use = true;
-	if (!enlist(cursor, uid)) {
+	if (!add_live_cursor(cursor, uid)) {
 		free(cursor);
 		return session_fail_memory(session);
 	}
+	result_init(&cursor->result, scan, &cursor->user->spooled);
 	budget_leave();
-	provlink_rows_set_source(rows, fill, release, cursor);
-	unclaim(cursor);
+	provlink_rows_set_source(rows, fill, close_cursor, cursor);
+	release_claim(cursor);
 	return 0;
 }
 

@@ -28,11 +28,12 @@ int scan_open(struct session *session, const struct provlink_uri *uri,
 {
 	sqlite3_stmt *stmt = NULL;
 	struct target target;
+	bool is_volatile = false;
 	int err, nr_columns;
 
 	*scan = NULL;
 	err = target_find_rows(session, uri, PROVLINK_ACCESS_READ, &target);
-	err = err ?: statement_select(session, &target, params, &stmt);
+	err = err ?: statement_select(session, &target, uri, params, &stmt, &is_volatile);
 	err = err ?: name_columns(session, stmt, rows);
 	nr_columns = sqlite3_column_count(stmt);
 	if (!err)
@@ -43,6 +44,7 @@ int scan_open(struct session *session, const struct provlink_uri *uri,
 	}
 	(*scan)->session = session;
 	(*scan)->stmt = stmt;
+	(*scan)->is_volatile = is_volatile;
 	(*scan)->nr_columns = nr_columns;
 	return 0;
 }
@@ -79,8 +81,8 @@ static inline int step(struct scan *scan)
 }
 
 /*
- * One lookup for each cell, where sqlite3_column_type() and its kin would make two or
- * three. That is safe since the connection has no mutex and one user at a time.
+ * This looks a cell up once, where the sqlite3_column_*() functions would do so two or
+ * three times. That is safe since the connection has no mutex and one user at a time.
  */
 static inline bool read_cell(sqlite3_value *value, struct provlink_value *cell)
 {
@@ -122,9 +124,20 @@ static inline int read_row(struct scan *scan)
 	return result;
 }
 
+/* A collation that was stopped cannot fail its statement, and has left the rows out of order. */
+static int check_budget(struct scan *scan, int result)
+{
+	enum overrun overrun = scan->session->budget.overrun;
+
+	if (result < 0 || overrun == OVERRUN_NONE || overrun == OVERRUN_MEMORY)
+		return result;
+	rewind_scan(scan);
+	return session_fail_memory(scan->session);
+}
+
 int scan_next(struct scan *scan)
 {
-	return read_row(scan);
+	return check_budget(scan, read_row(scan));
 }
 
 int scan_seek(struct scan *scan, uint64_t position)
@@ -138,6 +151,13 @@ int scan_seek(struct scan *scan, uint64_t position)
 	return result;
 }
 
+int scan_send_row(struct scan *scan, struct provlink_rows *rows)
+{
+	int wanted = provlink_rows_add(rows, scan->cells);
+
+	return wanted < 0 ? fail_rows(scan->session, wanted) : wanted;
+}
+
 int scan_fill(struct scan *scan, uint64_t position, struct provlink_rows *rows)
 {
 	int result = scan_seek(scan, position);
@@ -145,8 +165,10 @@ int scan_fill(struct scan *scan, uint64_t position, struct provlink_rows *rows)
 	while (result > 0 && (result = read_row(scan)) > 0) {
 		int wanted = provlink_rows_add(rows, scan->cells);
 
-		if (wanted <= 0)
-			return wanted ? fail_rows(scan->session, wanted) : 1;
+		if (wanted < 0)
+			return fail_rows(scan->session, wanted);
+		if (!wanted)
+			break;
 	}
-	return result;
+	return check_budget(scan, result);
 }

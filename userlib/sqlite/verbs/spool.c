@@ -12,6 +12,7 @@
 #include "sqlite/verbs/spool.h"
 
 #define ROWS_PER_MARK	1024
+#define BUFFER_SIZE	(64 << 10)	/* a small result needs no file */
 
 struct cell_head {
 	uint8_t type;
@@ -44,7 +45,66 @@ static int add_mark(struct spool *spool, struct session *session)
 	return 0;
 }
 
-static void write_cell(FILE *file, const struct provlink_value *cell)
+void spool_init(struct spool *spool, const struct scan *scan, uint64_t first, atomic_llong *usage)
+{
+	*spool = (struct spool){ .first = first, .nr_columns = scan->nr_columns, .usage = usage };
+}
+
+void spool_fail(struct spool *spool, const struct session *session, int err)
+{
+	if (spool->error)
+		return;
+	spool->error = err;
+	memcpy(spool->message, session->message, sizeof(spool->message));
+}
+
+/* It is not known how much of a failed write reached the file, so every row is lost. */
+static int lose_file(struct spool *spool, struct session *session)
+{
+	spool_fail(spool, session, fail_file(session));
+	spool_clear(spool);
+	return spool->error;
+}
+
+static int open_file(struct spool *spool, struct session *session)
+{
+	spool->file = temp_open(session->db);
+	if (!spool->file)
+		return lose_file(spool, session);
+	if (spool->size)
+		fwrite_unlocked(spool->buffer, spool->size, 1, spool->file);
+	free(spool->buffer);
+	spool->buffer = NULL;
+	return 0;
+}
+
+/* Prepares the buffer or the file for a row of @size bytes. */
+static int make_room(struct spool *spool, struct session *session, int64_t size)
+{
+	if (*spool->usage + size > settings.temp_limit)
+		return session_fail(session, -ENOSPC,
+				    "this user's cursors are past the provider's --temp-limit");
+	if (spool->is_reading && fseeko(spool->file, 0, SEEK_END))
+		return lose_file(spool, session);
+	spool->is_reading = false;
+	if (spool->file)
+		return 0;
+	if (spool->size + size > BUFFER_SIZE)
+		return open_file(spool, session);
+	spool->buffer = spool->buffer ?: malloc(BUFFER_SIZE);
+	return spool->buffer ? 0 : session_fail_memory(session);
+}
+
+static void write_bytes(struct spool *spool, const void *bytes, size_t size)
+{
+	if (spool->file)
+		fwrite_unlocked(bytes, 1, size, spool->file);
+	else
+		memcpy(spool->buffer + spool->size, bytes, size);
+	spool->size += size;
+}
+
+static void write_cell(struct spool *spool, const struct provlink_value *cell)
 {
 	struct cell_head head = { .type = cell->type };
 
@@ -54,61 +114,42 @@ static void write_cell(FILE *file, const struct provlink_value *cell)
 		head.integer = cell->integer;
 	else if (has_bytes(cell))
 		head.length = cell->length;
-	fwrite_unlocked(&head, sizeof(head), 1, file);
+	write_bytes(spool, &head, sizeof(head));
 	if (has_bytes(cell))
-		fwrite_unlocked(cell->data, 1, cell->length, file);
+		write_bytes(spool, cell->data, cell->length);
 }
 
-static int write_row(struct spool *spool, const struct scan *scan)
+int spool_append(struct spool *spool, const struct scan *scan)
 {
-	int64_t size = scan->nr_columns * sizeof(struct cell_head), total;
-	int err = spool->nr_rows % ROWS_PER_MARK ? 0 : add_mark(spool, scan->session);
+	int64_t size = scan->nr_columns * sizeof(struct cell_head);
+	struct session *session = scan->session;
+	int err = spool->error;
 
-	if (err)
-		return err;
 	for (int i = 0; i < scan->nr_columns; i++)
 		if (has_bytes(&scan->cells[i]))
 			size += scan->cells[i].length;
-	total = size + sizeof(size);
-	if (*spool->usage + total > settings.temp_limit)
-		return session_fail(scan->session, -ENOSPC,
-				    "this user's cursors are past the provider's --temp-limit");
-	*spool->usage += total;
-	spool->size += total;
+	err = err ?: make_room(spool, session, sizeof(size) + size);
+	if (!err && !(spool->nr_rows % ROWS_PER_MARK))
+		err = add_mark(spool, session);
+	if (err) {
+		spool_fail(spool, session, err);
+		return err;
+	}
 
-	if (!spool->file)
-		spool->file = temp_open(scan->session->db);
-	if (!spool->file)
-		return fail_file(scan->session);
-	fwrite_unlocked(&size, sizeof(size), 1, spool->file);
+	*spool->usage += sizeof(size) + size;
+	write_bytes(spool, &size, sizeof(size));
 	for (int i = 0; i < scan->nr_columns; i++)
-		write_cell(spool->file, &scan->cells[i]);
-	if (ferror_unlocked(spool->file))
-		return fail_file(scan->session);
+		write_cell(spool, &scan->cells[i]);
 	spool->nr_rows++;
-	return 1;
+	return spool->file && ferror_unlocked(spool->file) ? lose_file(spool, session) : 0;
 }
 
-void spool_write(struct spool *spool, struct scan *scan, uint64_t first, uint64_t end,
-		 atomic_llong *usage)
+void spool_flush(struct spool *spool, struct session *session)
 {
-	int result = scan_seek(scan, first);
-
-	spool->first = first;
-	spool->nr_columns = scan->nr_columns;
-	spool->usage = usage;
-	while (result > 0 && scan->position < end && (result = scan_next(scan)) > 0)
-		result = write_row(spool, scan);
-
-	/* It is not known how much of a failed write reached the file. */
-	if (spool->file && (ferror(spool->file) || fflush(spool->file))) {
-		result = result < 0 ? result : fail_file(scan->session);
-		spool->nr_rows = 0;
-	}
-	if (result < 0) {
-		spool->error = result;
-		memcpy(spool->message, scan->session->message, sizeof(spool->message));
-	}
+	if (!spool->nr_rows || spool->is_reading || (!spool->file && open_file(spool, session)))
+		return;
+	if (ferror(spool->file) || fflush(spool->file))
+		lose_file(spool, session);
 }
 
 static bool read_size(const struct spool *spool, int64_t *size)
@@ -147,7 +188,7 @@ static void decode_row(const char *bytes, struct provlink_value *cells, int nr_c
 	}
 }
 
-/* Returns as provlink_rows_add(). */
+/* Copies the file's next row to @rows. Returns as provlink_rows_add(). */
 static int copy_row(const struct spool *spool, struct provlink_rows *rows)
 {
 	struct provlink_value *cells;
@@ -170,18 +211,18 @@ static int copy_row(const struct spool *spool, struct provlink_rows *rows)
 }
 
 int spool_fill(struct spool *spool, struct provlink_context *context, uint64_t position,
-	       struct provlink_rows *rows)
+	       struct provlink_rows *rows, const char *explanation)
 {
 	uint64_t row = position - spool->first;
 	int result;
 
 	if (row >= spool->nr_rows && spool->error)
-		return provlink_context_fail(context, spool->error,
-					     "the open cursor had to be set aside, and lost rows: %s",
+		return provlink_context_fail(context, spool->error, "%s: %s", explanation,
 					     spool->message);
 	if (row >= spool->nr_rows)
 		return 0;
 
+	spool->is_reading = true;
 	result = seek_row(spool, row) ? 1 : -EIO;
 	for (; result > 0 && row < spool->nr_rows; row++)
 		result = copy_row(spool, rows);
@@ -198,6 +239,9 @@ void spool_clear(struct spool *spool)
 	if (spool->usage)
 		*spool->usage -= spool->size;
 	free(spool->marks);
+	free(spool->buffer);
+	spool->buffer = NULL;
+	spool->is_reading = false;
 	spool->file = NULL;
 	spool->marks = NULL;
 	spool->size = 0;
