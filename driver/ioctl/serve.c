@@ -106,12 +106,22 @@ static void describe_call(const struct provlink_call *call, struct provlink_ioc_
 	cmd->some_access = call->rights.somewhere;
 }
 
+/*
+ * A sealed reply that was not delivered fills the client's cgroup until this thread
+ * returns to userspace, where the last fput() takes effect.
+ */
+static bool may_wait(const struct provlink_ioc_serve *cmd)
+{
+	return !(cmd->flags & PROVLINK_SERVE_NO_WAIT) &&
+	       likely(!cmd->reply_error || !(cmd->flags & PROVLINK_SERVE_SEAL));
+}
+
 static void take_call(struct provlink_handle *host, struct provlink_ioc_serve *cmd)
 {
 	struct provlink_port *port = &host->port;
 	struct provlink_call *call;
 
-	if (!(cmd->flags & PROVLINK_SERVE_NO_WAIT) && must_wait(host))
+	if (may_wait(cmd) && must_wait(host))
 		await_work(host);
 	port->stalled = false;
 	call = list_first_entry_or_null(&port->queue, struct provlink_call, queue_link);

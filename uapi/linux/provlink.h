@@ -781,7 +781,8 @@ struct provlink_ioc_cancel {
  * @PROVLINK_SERVE_NO_WAIT: do not sleep for one, even if the handle blocks.
  * @PROVLINK_SERVE_HOLD_FDS: hold the request's descriptors in the driver. The
  *	request's @fds is ignored. Since ABI 2.
- * @PROVLINK_SERVE_SEAL: seal the reply. Since ABI 2.
+ * @PROVLINK_SERVE_SEAL: seal the reply. If the caller does not get it, the
+ *	ioctl does not sleep for the next call. Since ABI 2.
  */
 enum provlink_serve_flags {
 	PROVLINK_SERVE_RECEIVE	= 1 << 0,

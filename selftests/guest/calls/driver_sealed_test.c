@@ -156,6 +156,23 @@ RULE(replies_that_a_client_leaves_unfetched_fill_its_own_cgroup_and_kill_nobody)
 	check_kept_replies(_metadata, 0);
 }
 
+RULE(a_sealed_reply_that_does_not_fit_is_freed_before_the_host_sleeps)
+{
+	struct actor *host = host_start(ROOT, "db", CALLS | EXPORTED);
+	struct provlink_ioc_serve args = RAW(serve, PROVLINK_SERVE_SEAL | PROVLINK_SERVE_RECEIVE);
+	const char *cgroup;
+	struct actor *client = client_within("4M", &cgroup);
+
+	args.reply = raw_payload(shared_alloc(5 * MIB), 5 * MIB);
+	args.reply_to = send_and_hold(host, client, RAW(call, PROVLINK_CALL_HOLD_FDS)).call;
+	ASSERT_EQ(0, do_configure(host, PROVLINK_HANDLE_BLOCKING, 0));
+	/* A stopped client takes no page fault while its cgroup is full. */
+	stop_actor(client);
+	ASSERT_EQ(0, actor_ioctl(host, PROVLINK_IOC_SERVE, &args));
+	EXPECT_EQ(ENOMEM, args.reply_error);
+	EXPECT_TRUE(EVENTUALLY(atol(file_read("%s/memory.current", cgroup)) < 2 * MIB));
+}
+
 static void stop_tracing(const char *event)
 {
 	file_write(shared_printf("%s/enable", event), "0");
