@@ -3,7 +3,7 @@
 # The programs that are built on selftests/stress/. Included by selftests/Makefile.
 
 STRESS_TESTS := $(addprefix guest/,random/junk random/model random/race random/storm \
-	bounds/scale debug/fault debug/fault_call debug/starved)
+	bounds/scale debug/fault debug/fault_call debug/fault_fetch debug/starved)
 $(STRESS_TESTS:%=$(O)/selftests/%_test) $(O)/selftests/soak/soak: \
 	$(call contents,plain,selftests/stress)
 
