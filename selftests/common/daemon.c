@@ -25,7 +25,8 @@ static bool exits_within(pid_t pid, int timeout_ms)
 	struct pollfd gone = { pidfd_open(pid, 0), POLLIN };
 	bool exited;
 
-	MUST(gone.fd >= 0 || errno == ESRCH);
+	/* EINVAL is also for a pid that now names only a group or a session. */
+	MUST(gone.fd >= 0 || errno == ESRCH || (errno == EINVAL && pid > 0));
 	exited = gone.fd < 0 || poll(&gone, 1, timeout_ms) == 1;
 	close(gone.fd);
 	return exited;
