@@ -102,6 +102,72 @@ TEST_F(files, a_bad_file_stops_no_other_and_nothing_blocks)
 	EXPECT_HAS(reports, "not a regular file");
 }
 
+TEST_F(files, a_link_to_dev_null_disables_the_provider_and_is_no_mistake)
+{
+	put("usr/a.provider", DECLARE("a"));
+	put("usr/b.provider", "junk");
+	ASSERT_EQ(0, symlink("/dev/null", "etc/a.provider") || symlink("a.provider", "etc/b.provider"));
+	for (int round = 0; round < 2; round++) {
+		ASSERT_STREQ("a=a:x", reload());
+		EXPECT_FALSE(set->manifests[0]->enabled);
+		EXPECT_STREQ("", reports);
+	}
+	ASSERT_EQ(0, unlink("etc/a.provider"));
+	ASSERT_STREQ("a=a:x", reload());
+	EXPECT_TRUE(set->manifests[0]->enabled);
+}
+
+TEST_F(files, a_masked_provider_keeps_its_last_lists_and_yields_its_authorities)
+{
+	put("usr/a.provider", DECLARE("a") "read = *");
+	put("etc/a.provider", DECLARE("a") "read = 7");
+	reload();
+	ASSERT_EQ(0, unlink("etc/a.provider") || symlink("/dev/null", "etc/a.provider"));
+	ASSERT_STREQ("a=a:x", reload());
+	EXPECT_FALSE(set->manifests[0]->enabled || set->manifests[0]->rules[0].read.everyone);
+	put("etc/z.provider", DECLARE("a"));
+	EXPECT_STREQ("z=a:x", reload());
+	EXPECT_STREQ("", reports);
+}
+
+TEST_F(files, an_unknown_name_is_reported_and_the_rest_of_its_list_applies)
+{
+	const struct manifest_rule *rules;
+
+	put("etc/a.provider", DECLARE("a") "read = 7 no-such-one\n[path /p]\nread = @no-such-one");
+	ASSERT_STREQ("a=a:x", reload());
+	EXPECT_HAS(reports, "a.provider:4: no such user \"no-such-one\", so the list applies");
+	EXPECT_HAS(reports, "a.provider:6: no such group");
+	rules = set->manifests[0]->rules;
+	ASSERT_EQ(1, rules[0].read.count);
+	EXPECT_EQ(7, rules[0].read.entries[0].id);
+	EXPECT_FALSE(rules[1].read.everyone || rules[1].read.count);
+}
+
+TEST_F(files, a_mistyped_user_keeps_the_last_good_declaration)
+{
+	put("etc/a.provider", DECLARE("a"));
+	reload();
+	put("etc/a.provider", DECLARE("changed") "user = no-such-one");
+	put("etc/b.provider", DECLARE("b") "user = no-such-one");
+	ASSERT_STREQ("a=a:x", reload());
+	EXPECT_TRUE(set->manifests[0]->enabled);
+}
+
+TEST_F(files, providers_of_one_process_agree_on_how_it_is_stopped)
+{
+	put("etc/a.provider", SHARE("a", "x"));
+	put("etc/b.provider", SHARE("b", "x"));
+	reload();
+	put("etc/a.provider", SHARE("a", "x\nstop-signal = INT"));
+	ASSERT_STREQ("a=a:x b=b:x", reload());
+	EXPECT_HAS(reports, "a.provider:2: process \"p\" has another stop-signal");
+	EXPECT_EQ(SIGTERM, set->manifests[0]->stop_signal);
+	put("etc/b.provider", SHARE("b", "x\nstop-signal = INT"));
+	reload();
+	EXPECT_STREQ("", reports);
+}
+
 TEST_F(files, a_huge_file_is_refused_by_its_size)
 {
 	put("huge", MINIMAL);

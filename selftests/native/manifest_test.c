@@ -220,6 +220,12 @@ TEST(a_mistake_is_reported_with_file_line_and_cause)
 		{ MINIMAL "user = no-such-one", "m:4: no such user \"no-such-one\"" },
 		{ MINIMAL "user = 4294967295", "m:4: no such user" },
 		{ MINIMAL "user = 4294967296", "m:4: no such user" },
+		{ MINIMAL "stop-signal = 0", "m:4: stop-signal must be a signal" },
+		{ MINIMAL "stop-signal = SIG2", "m:4: stop-signal must be a signal" },
+		{ MINIMAL "stop-signal = 999", "m:4: stop-signal must be a signal" },
+		{ MINIMAL "stop-timeout = never", "m:4: stop-timeout must be a duration" },
+		{ MINIMAL "autostart = yes\nexported = no", "m:4: autostart needs persistent" },
+		{ MINIMAL "autostart = 1\npersistent = 1\nscope = user", "m:4: autostart cannot go" },
 		{ MINIMAL "user =", "m:4: no such user" },
 		{ MINIMAL "read = @no-such-one", "m:4: no such group \"no-such-one\"" },
 		{ MINIMAL "read = 1;2", "separate names with unquoted spaces" },
@@ -311,17 +317,41 @@ TEST(a_section_inherits_from_the_longest_prefix_by_whole_segments)
 	}
 }
 
-TEST(the_numeric_form_names_no_account)
+TEST(the_saved_form_keeps_numbers_as_numbers_and_names_as_names)
 {
-	const struct manifest *m = parse(MINIMAL "user = root\nread = root @root");
+	const struct manifest *m = parse(MINIMAL "user = 0\nread = 0 @0\nwrite = root @root");
 	char text[1024] = "";
 	FILE *out = fmemopen(text, sizeof(text), "w");
 
 	ASSERT_NE(NULL, m);
-	manifest_print_numeric(out, m);
+	manifest_print_saved(out, m);
 	fclose(out);
 	EXPECT_HAS(text, "\nuser = 0\n");
 	EXPECT_HAS(text, "\nread = 0 @0\n");
+	EXPECT_HAS(text, "\nwrite = root @root\n");
+}
+
+TEST(a_stop_signal_is_a_name_with_or_without_sig_or_a_number)
+{
+	static const char *const spellings[] = { "INT", "SIGINT", "sigint", "Int", "2", "'INT'" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(spellings); i++) {
+		char text[256];
+
+		snprintf(text, sizeof(text), MINIMAL "stop-signal = %s", spellings[i]);
+		EXPECT_HAS(meaning(parse(text)), "\nstop-signal = SIGINT\n");
+	}
+	EXPECT_HAS(meaning(parse(MINIMAL "stop-signal = 37")), "\nstop-signal = 37\n");
+}
+
+TEST(keys_that_the_first_release_lacks_are_printed_only_when_set)
+{
+	const char *text = meaning(parse(MINIMAL "autostart = no\nstop-signal = TERM"));
+
+	EXPECT_EQ(NULL, strstr(text, "autostart") ?: strstr(text, "stop-"));
+	text = meaning(parse(MINIMAL "autostart = yes\npersistent = yes\nstop-timeout = 0"));
+	EXPECT_HAS(text, "\nautostart = true\n");
+	EXPECT_HAS(text, "\nstop-timeout = 0s\n");
 }
 
 TEST(the_canonical_form_says_who_may_write_where_read_is_narrowed)

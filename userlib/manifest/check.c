@@ -14,15 +14,23 @@ static void print_mistake(void *err, const char *message)
 int manifest_check(const char *const *paths, size_t count, FILE *out, FILE *err)
 {
 	const struct manifest_reporter reporter = { print_mistake, err };
-	const struct manifest_place place = { &reporter, "check", 0 };
+	const struct manifest_place place = { .reporter = &reporter, .path = "check" };
 	struct manifest_slot *slots = calloc(count, sizeof(*slots));
 	size_t good = 0;
 	int result;
 
 	if (!slots)
 		return manifest_errno(&place, ENOMEM);
-	for (size_t i = 0; i < count; i++)
-		manifest_load(paths[i], MANIFEST_TRUST_ANY, &reporter, &slots[i].current);
+	for (size_t i = 0; i < count; i++) {
+		if (!manifest_is_masked(paths[i], MANIFEST_TRUST_ANY)) {
+			manifest_load(paths[i], MANIFEST_TRUST_ANY, &reporter, &slots[i].current);
+			continue;
+		}
+		fputs("# ", out);
+		text_print(out, paths[i]);
+		fputs(" is masked, so its provider is disabled\n", out);
+		good++;
+	}
 	result = manifest_resolve_claims(slots, count, &reporter);
 
 	for (size_t i = 0; i < count; i++) {

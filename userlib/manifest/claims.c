@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
  * Clashes between manifests. A manifest claims its authorities, in either scope.
- * It also claims the right to say how its process is started.
+ * It also claims the right to say how its process is started and stopped.
  *
  * Claims are granted in three rounds. First come those that a file had before and
  * still makes. Then come the new claims of known files, and last those of new files.
@@ -44,13 +44,26 @@ static struct claim claim_at(struct manifest *manifest, size_t index)
 	};
 }
 
+static bool same_stop(const struct manifest *a, const struct manifest *b)
+{
+	return a->stop_signal == b->stop_signal && a->stop_timeout_ms == b->stop_timeout_ms;
+}
+
+/* Returns the keys on which two manifests of one process disagree, or NULL. */
+static const char *disagreement(const struct manifest *a, const struct manifest *b)
+{
+	if (!manifest_same_host(a, b))
+		return "exec, user or scope";
+	return same_stop(a, b) ? NULL : "stop-signal or stop-timeout";
+}
+
 static bool was_claimed(const struct claim *claim, struct manifest *previous)
 {
 	for (size_t i = 0; i < claim_count(previous); i++) {
 		const struct claim old = claim_at(previous, i);
 
 		if (!compare_claims(claim, &old))
-			return !claim->process || manifest_same_host(claim->holder, previous);
+			return !claim->process || !disagreement(claim->holder, previous);
 	}
 	return false;
 }
@@ -88,7 +101,9 @@ static int grant_claims(void **tree, struct manifest *manifest, struct manifest 
 static bool report_clash(void *const *tree, struct manifest *manifest,
 			 const struct manifest_reporter *reporter)
 {
-	struct manifest_place place = { reporter, manifest->path, manifest->authorities_line };
+	struct manifest_place place = {
+		.reporter = reporter, .path = manifest->path, .line = manifest->authorities_line,
+	};
 
 	for (size_t i = 0; i < claim_count(manifest); i++) {
 		const struct claim claim = claim_at(manifest, i);
@@ -103,10 +118,11 @@ static bool report_clash(void *const *tree, struct manifest *manifest,
 					claim.name, holder->path, holder->authorities_line);
 			return true;
 		}
-		if (!manifest_same_host(holder, manifest)) {
+		if (disagreement(holder, manifest)) {
 			place.line = manifest->process_line;
-			manifest_report(&place, "process \"%s\" has another exec, user or scope in %s:%u",
-					claim.name, holder->path, holder->process_line);
+			manifest_report(&place, "process \"%s\" has another %s in %s:%u",
+					claim.name, disagreement(holder, manifest), holder->path,
+					holder->process_line);
 			return true;
 		}
 	}

@@ -99,7 +99,7 @@ int manifest_decode(const struct manifest_place *place, const unsigned char *byt
 	/* Two bytes of UTF-16 make at most three of UTF-8. */
 	char *buffer = malloc(size + size / 2 + 1);
 	struct decoder decoder = {
-		.place = { place->reporter, place->path, 1 },
+		.place = { .reporter = place->reporter, .path = place->path, .line = 1 },
 		.encoding = detect_encoding(bytes, size),
 		.at = bytes,
 		.end = bytes + size,

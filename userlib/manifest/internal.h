@@ -7,6 +7,7 @@
 #define PROVLINK_MANIFEST_INTERNAL_H
 
 #include <errno.h>
+#include <sys/stat.h>
 
 #include "common/authority.h"
 #include "manifest/manifest.h"
@@ -21,6 +22,7 @@ struct manifest_place {
 	const struct manifest_reporter *reporter;
 	const char *path;
 	unsigned int line;
+	bool lenient;		/* a name that has no account is reported, but is no failure */
 };
 
 /* report.c */
@@ -33,6 +35,9 @@ void manifest_report(const struct manifest_place *place, const char *format, ...
 /* Reports the positive errno @error, and returns its negative. */
 int manifest_errno(const struct manifest_place *place, int error);
 
+/* This reporter discards its messages. */
+extern const struct manifest_reporter manifest_silent_reporter;
+
 /* manifest.c */
 
 /* Returns a manifest with the defaults and one reference, or NULL without memory. */
@@ -40,6 +45,32 @@ struct manifest *manifest_new(const char *path);
 
 /* Returns the last component of @path, as a pointer into it. */
 const char *manifest_file_name(const char *path);
+
+/* parse.c */
+
+/* Does the work of manifest_parse(), for the file that @place names. */
+int manifest_parse_at(const struct manifest_place *place, const void *bytes, size_t size,
+		      struct manifest **manifest);
+
+/* load.c */
+
+/* Does the work of manifest_load(), for the file that @place names. */
+int manifest_load_at(const struct manifest_place *place, enum manifest_trust trust,
+		     struct manifest **manifest);
+
+/* Returns whether @path leads to /dev/null, by a way that @trust accepts. */
+bool manifest_is_masked(const char *path, enum manifest_trust trust);
+
+/* fallback.c */
+
+/*
+ * Looks up the names of the last good declaration in *@manifest again. If an account
+ * has changed, reports that and replaces the reference. Fails only with -ENOMEM.
+ */
+int manifest_refresh(struct manifest **manifest, const struct manifest_reporter *reporter);
+
+/* Makes a disabled copy of @manifest that shares no process. Fails only with -ENOMEM. */
+int manifest_copy_disabled(const struct manifest *manifest, struct manifest **copy);
 
 /* decode.c */
 
@@ -82,6 +113,7 @@ enum manifest_kind {
 	MANIFEST_SCOPE,
 	MANIFEST_USER,
 	MANIFEST_PROCESS,
+	MANIFEST_SIGNAL,
 	MANIFEST_FLAG,
 	MANIFEST_DEADLINE,	/* a duration above zero */
 	MANIFEST_DELAY,		/* any duration */
@@ -93,11 +125,12 @@ struct manifest_key {
 	const char *name;
 	enum manifest_kind kind;
 	size_t offset;		/* in struct manifest; of a list, in struct manifest_rule */
+	bool print_if_set;	/* the first release refuses it, so its default is not printed */
 };
 
-#define MANIFEST_KEYS 19
+#define MANIFEST_KEYS 22
 
-/* The keys are in canonical order. A key with a kind of its own has that kind as its index. */
+/* The keys are in canonical order. The first five have their kind as their index. */
 extern const struct manifest_key manifest_keys[MANIFEST_KEYS];
 
 /* Returns the key called @name in any letter case, or else the one most like it. */
@@ -121,8 +154,11 @@ int manifest_set_list(const struct manifest_place *place, struct manifest_list *
 /* Returns whether @list has @entry itself. It does not expand groups or "*". */
 bool manifest_list_has(const struct manifest_list *list, const struct manifest_entry *entry);
 
-/* Prints @entry. With @names it uses the name, if that is plain and leads to the same id. */
-void manifest_print_entry(FILE *out, const struct manifest_entry *entry, bool names);
+/* Prints @entry by the name that its id has now, if that is plain, and else by number. */
+void manifest_print_entry(FILE *out, const struct manifest_entry *entry);
+
+/* Returns whether each name in @manifest still has the id that it had. */
+bool manifest_names_are_current(const struct manifest *manifest);
 
 /* rules.c */
 
@@ -133,6 +169,9 @@ int manifest_add_rule(const struct manifest_place *place, struct manifest *manif
 int manifest_inherit_lists(const struct manifest_place *place, struct manifest *manifest);
 
 /* trust.c */
+
+/* Returns whether @st describes /dev/null. */
+bool manifest_is_null_device(const struct stat *st);
 
 /* Returns -EPERM if anyone but root or the caller could have written the place's file. */
 int manifest_check_trust(const struct manifest_place *place);

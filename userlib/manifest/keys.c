@@ -5,19 +5,21 @@
 
 #include "manifest/internal.h"
 
-#define FIELD(name) offsetof(struct manifest, name)
+#define FIELD(name) .offset = offsetof(struct manifest, name)
+#define RULE_FIELD(name) .offset = offsetof(struct manifest_rule, name)
 
 /* Only this much of a misspelt key is compared. No real key is as long. */
 #define COMPARED_LENGTH 40
 
 const struct manifest_key manifest_keys[] = {
-	[MANIFEST_AUTHORITIES] = { "authorities", MANIFEST_AUTHORITIES, 0 },
-	[MANIFEST_EXEC] = { "exec", MANIFEST_EXEC, 0 },
-	[MANIFEST_SCOPE] = { "scope", MANIFEST_SCOPE, 0 },
-	[MANIFEST_USER] = { "user", MANIFEST_USER, 0 },
-	[MANIFEST_PROCESS] = { "process", MANIFEST_PROCESS, 0 },
+	[MANIFEST_AUTHORITIES] = { "authorities", MANIFEST_AUTHORITIES, .offset = 0 },
+	[MANIFEST_EXEC] = { "exec", MANIFEST_EXEC, .offset = 0 },
+	[MANIFEST_SCOPE] = { "scope", MANIFEST_SCOPE, .offset = 0 },
+	[MANIFEST_USER] = { "user", MANIFEST_USER, .offset = 0 },
+	[MANIFEST_PROCESS] = { "process", MANIFEST_PROCESS, .offset = 0 },
 	{ "enabled", MANIFEST_FLAG, FIELD(enabled) },
 	{ "persistent", MANIFEST_FLAG, FIELD(persistent) },
+	{ "autostart", MANIFEST_FLAG, FIELD(autostart), .print_if_set = true },
 	{ "resident", MANIFEST_FLAG, FIELD(resident) },
 	{ "multiprocess", MANIFEST_FLAG, FIELD(multiprocess) },
 	{ "kill-waiters", MANIFEST_FLAG, FIELD(kill_waiters) },
@@ -27,9 +29,11 @@ const struct manifest_key manifest_keys[] = {
 	{ "oom-restore-timeout", MANIFEST_DELAY, FIELD(oom_restore_timeout_ms) },
 	{ "idle-timeout", MANIFEST_TIMER, FIELD(idle_timeout_ms) },
 	{ "not-responding-timeout", MANIFEST_TIMER, FIELD(not_responding_timeout_ms) },
+	{ "stop-signal", MANIFEST_SIGNAL, FIELD(stop_signal), .print_if_set = true },
+	{ "stop-timeout", MANIFEST_DELAY, FIELD(stop_timeout_ms), .print_if_set = true },
 	{ "exported", MANIFEST_FLAG, FIELD(exported) },
-	{ "read", MANIFEST_LIST, offsetof(struct manifest_rule, read) },
-	{ "write", MANIFEST_LIST, offsetof(struct manifest_rule, write) },
+	{ "read", MANIFEST_LIST, RULE_FIELD(read) },
+	{ "write", MANIFEST_LIST, RULE_FIELD(write) },
 };
 
 /* Returns the percentage of the letters of both that are not in a common subsequence. */

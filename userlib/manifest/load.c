@@ -40,24 +40,40 @@ static int read_and_parse(const struct manifest_place *place, int fd, struct man
 	if (got < 0)
 		err = manifest_errno(place, errno);
 	else
-		err = manifest_parse(place->path, bytes, size, place->reporter, manifest);
+		err = manifest_parse_at(place, bytes, size, manifest);
 	free(bytes);
+	return err;
+}
+
+int manifest_load_at(const struct manifest_place *place, enum manifest_trust trust,
+		     struct manifest **manifest)
+{
+	int err = trust == MANIFEST_TRUST_ROOT ? manifest_check_trust(place) : 0;
+	int fd;
+
+	if (err)
+		return err;
+	fd = open_regular(place);
+	if (fd < 0)
+		return fd;
+	err = read_and_parse(place, fd, manifest);
+	close(fd);
 	return err;
 }
 
 int manifest_load(const char *path, enum manifest_trust trust,
 		  const struct manifest_reporter *reporter, struct manifest **manifest)
 {
-	const struct manifest_place place = { reporter, path, 0 };
-	int err = trust == MANIFEST_TRUST_ROOT ? manifest_check_trust(&place) : 0;
-	int fd;
+	const struct manifest_place place = { .reporter = reporter, .path = path };
 
-	if (err)
-		return err;
-	fd = open_regular(&place);
-	if (fd < 0)
-		return fd;
-	err = read_and_parse(&place, fd, manifest);
-	close(fd);
-	return err;
+	return manifest_load_at(&place, trust, manifest);
+}
+
+bool manifest_is_masked(const char *path, enum manifest_trust trust)
+{
+	const struct manifest_place place = { .reporter = &manifest_silent_reporter, .path = path };
+	struct stat st;
+
+	return !stat(path, &st) && manifest_is_null_device(&st) &&
+	       (trust != MANIFEST_TRUST_ROOT || !manifest_check_trust(&place));
 }

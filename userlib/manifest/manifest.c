@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
 /* The manifest object: its defaults and its lifetime. */
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -26,6 +27,8 @@ struct manifest *manifest_new(const char *path)
 		.wait_timeout_ms = MANIFEST_WAIT_TIMEOUT_MS,
 		.failure_timeout_ms = MANIFEST_FAILURE_TIMEOUT_MS,
 		.oom_restore_timeout_ms = MANIFEST_OOM_RESTORE_TIMEOUT_MS,
+		.stop_timeout_ms = MANIFEST_UNSET,
+		.stop_signal = SIGTERM,
 		.rule_count = 1,
 		.rules[0] = { .prefix = strdup("/"), .read.everyone = true },
 	};
@@ -43,6 +46,13 @@ struct manifest *manifest_get(struct manifest *manifest)
 	return manifest;
 }
 
+static void free_list(const struct manifest_list *list)
+{
+	for (size_t i = 0; i < list->count; i++)
+		free(list->entries[i].name);
+	free(list->entries);
+}
+
 void manifest_put(struct manifest *manifest)
 {
 	if (!manifest || --manifest->references)
@@ -53,8 +63,8 @@ void manifest_put(struct manifest *manifest)
 		free(*word);
 	for (size_t i = 0; i < manifest->rule_count; i++) {
 		free(manifest->rules[i].prefix);
-		free(manifest->rules[i].read.entries);
-		free(manifest->rules[i].write.entries);
+		free_list(&manifest->rules[i].read);
+		free_list(&manifest->rules[i].write);
 	}
 	free(manifest->argv);
 	free(manifest->process);

@@ -32,6 +32,9 @@
 #define MANIFEST_FAILURE_TIMEOUT_MS	30000
 #define MANIFEST_OOM_RESTORE_TIMEOUT_MS	20000
 
+/* A duration has this value if the manifest leaves it to the manager. */
+#define MANIFEST_UNSET			UINT32_MAX
+
 enum manifest_scope {
 	MANIFEST_SCOPE_SYSTEM,
 	MANIFEST_SCOPE_USER,
@@ -40,6 +43,7 @@ enum manifest_scope {
 struct manifest_entry {
 	bool group;
 	uint32_t id;		/* a gid if @group, else a uid */
+	char *name;		/* as it was written; NULL for a number */
 };
 
 /*
@@ -61,7 +65,7 @@ struct manifest_rule {
 
 /* A manifest does not change once it has been loaded. */
 struct manifest {
-	unsigned int references;
+	_Atomic unsigned int references;
 	char *path;
 	const char *name;	/* the last component of @path */
 
@@ -76,10 +80,13 @@ struct manifest {
 	char *user;		/* NULL if @uid is not in the user database */
 	uid_t uid;
 	gid_t gid;
+	bool user_by_name;	/* it was not written as a number */
+	bool user_missing;	/* @user names no account: the provider is disabled, with @uid 0 */
 
 	bool enabled;
 	bool exported;
 	bool persistent;
+	bool autostart;
 	bool resident;
 	bool multiprocess;
 	bool kill_waiters;
@@ -90,6 +97,8 @@ struct manifest {
 	uint32_t oom_restore_timeout_ms;	/* 0: at once */
 	uint32_t idle_timeout_ms;		/* 0: none */
 	uint32_t not_responding_timeout_ms;	/* 0: none */
+	uint32_t stop_timeout_ms;		/* or MANIFEST_UNSET */
+	int stop_signal;
 
 	/*
 	 * The rules apply only if @exported. rules[0] is "/", from [provider].
@@ -125,6 +134,13 @@ enum manifest_trust {
 int manifest_parse(const char *path, const void *bytes, size_t size,
 		   const struct manifest_reporter *reporter, struct manifest **manifest);
 
+/*
+ * Parses the output of manifest_print_saved(). A name that has no account is reported,
+ * but is no failure. A list leaves that name out, and as the user it sets @user_missing.
+ */
+int manifest_parse_saved(const char *path, const void *bytes, size_t size,
+			 const struct manifest_reporter *reporter, struct manifest **manifest);
+
 /* Reads the file at @path, and parses it as manifest_parse() does. */
 int manifest_load(const char *path, enum manifest_trust trust,
 		  const struct manifest_reporter *reporter, struct manifest **manifest);
@@ -141,17 +157,20 @@ gid_t manifest_default_gid(uid_t uid);
 /* Returns whether both run the same program as the same user in the same scope. */
 bool manifest_same_host(const struct manifest *a, const struct manifest *b);
 
-/* Prints the canonical form: a manifest with the same meaning and every key. */
+/* Prints the canonical form: a manifest with the same meaning and the defaults filled in. */
 void manifest_print(FILE *out, const struct manifest *manifest);
 
-/* Prints the canonical form with ids for names, so it stays valid if accounts change. */
-void manifest_print_numeric(FILE *out, const struct manifest *manifest);
+/*
+ * Prints the canonical form with each user and group as it was written. So a name is
+ * looked up again when the text is parsed, and a number stays. This makes no lookup.
+ */
+void manifest_print_saved(FILE *out, const struct manifest *manifest);
 
 /* No two manifests of a set claim one authority, or disagree on a process. */
 struct manifest_set {
 	size_t count;
 	struct manifest **manifests;	/* sorted by name */
-	size_t refused;			/* files and directories that were reported */
+	size_t refused;			/* the number of problems that were reported */
 };
 
 /*
@@ -160,11 +179,22 @@ struct manifest_set {
  *
  * A refused file is reported and stops no other. If @previous, which may be
  * NULL and is left as it is, has a declaration from a file of that name, the
- * new set shares it. The caller frees *@set. Fails only with -ENOMEM.
+ * new set keeps it. The names in it are looked up again.
+ *
+ * A name in a list that has no account is reported and left out, and the file is
+ * loaded. A link to /dev/null disables the provider that its file name declared.
+ *
+ * The caller frees *@set. Fails only with -ENOMEM.
  */
 int manifest_set_load(const char *const *directories, enum manifest_trust trust,
 		      const struct manifest_set *previous,
 		      const struct manifest_reporter *reporter, struct manifest_set **set);
+
+/* Returns a new set that shares the manifests of @set, or NULL without memory. */
+struct manifest_set *manifest_set_copy(const struct manifest_set *set);
+
+/* Returns the manifest of the file called @name, or NULL. @set may be NULL. */
+struct manifest *manifest_set_find(const struct manifest_set *set, const char *name);
 
 /* Frees @set and drops its references. Accepts NULL. */
 void manifest_set_free(struct manifest_set *set);

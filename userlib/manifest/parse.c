@@ -155,6 +155,19 @@ static int read_lines(struct parser *parser)
 				MANIFEST_QUOTED, parser->line);
 }
 
+static int check_autostart(struct parser *parser)
+{
+	struct manifest_place place = parser->place;
+
+	place.line = parser->provider_keys[manifest_nearest_key("autostart") - manifest_keys];
+	if (!parser->manifest->persistent)
+		return manifest_invalid(&place, "autostart needs persistent = true");
+	if (parser->manifest->scope == MANIFEST_SCOPE_USER)
+		return manifest_invalid(&place,
+					"autostart cannot go with scope = user, where each instance is started for its user");
+	return 0;
+}
+
 static int finish(struct parser *parser)
 {
 	const unsigned int *lines = parser->provider_keys;
@@ -175,7 +188,11 @@ static int finish(struct parser *parser)
 		return manifest_invalid(place,
 					"user cannot go with scope = user, where each instance runs as the user that it serves");
 	}
-	if (manifest->scope == MANIFEST_SCOPE_SYSTEM && !lines[MANIFEST_USER])
+	if (manifest->user_missing)
+		manifest->enabled = false;
+	if (manifest->autostart)
+		err = check_autostart(parser);
+	if (!err && manifest->scope == MANIFEST_SCOPE_SYSTEM && !lines[MANIFEST_USER])
 		err = manifest_set_user(place, manifest, "0");
 	return err ? err : manifest_inherit_lists(place, manifest);
 }
@@ -198,20 +215,36 @@ static int parse_text(struct parser *parser, char *text, struct manifest **manif
 	return err;
 }
 
-int manifest_parse(const char *path, const void *bytes, size_t size,
-		   const struct manifest_reporter *reporter, struct manifest **manifest)
+int manifest_parse_at(const struct manifest_place *place, const void *bytes, size_t size,
+		      struct manifest **manifest)
 {
-	struct parser parser = { .place = { reporter, path, 0 } };
+	struct parser parser = { .place = *place };
 	char *text;
 	int err;
 
 	if (size > MANIFEST_MAX_FILE_SIZE)
-		return manifest_invalid(&parser.place, "the file is larger than %d bytes",
+		return manifest_invalid(place, "the file is larger than %d bytes",
 					MANIFEST_MAX_FILE_SIZE);
-	err = manifest_decode(&parser.place, bytes, size, &text);
+	err = manifest_decode(place, bytes, size, &text);
 	if (err)
 		return err;
 	err = parse_text(&parser, text, manifest);
 	free(text);
 	return err;
+}
+
+int manifest_parse(const char *path, const void *bytes, size_t size,
+		   const struct manifest_reporter *reporter, struct manifest **manifest)
+{
+	const struct manifest_place place = { .reporter = reporter, .path = path };
+
+	return manifest_parse_at(&place, bytes, size, manifest);
+}
+
+int manifest_parse_saved(const char *path, const void *bytes, size_t size,
+			 const struct manifest_reporter *reporter, struct manifest **manifest)
+{
+	const struct manifest_place place = { .reporter = reporter, .path = path, .lenient = true };
+
+	return manifest_parse_at(&place, bytes, size, manifest);
 }

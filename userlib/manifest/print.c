@@ -1,17 +1,13 @@
 // SPDX-License-Identifier: MIT
 /* The canonical form. It depends on what a manifest means, not on how it was written. */
+#include <signal.h>
 #include <string.h>
 
 #include "common/text.h"
 #include "manifest/internal.h"
 
-/* Words are quoted as for a shell, so that a user can try the line in one. */
-static void print_word(FILE *out, const char *word)
+static void print_quoted(FILE *out, const char *word)
 {
-	if (*word && !word[strspn(word, AUTHORITY_CHARACTERS "/=:,@%+")]) {
-		fputs(word, out);
-		return;
-	}
 	if (!strchr(word, '\'') && strpbrk(word, "\"\\$`")) {
 		fprintf(out, "'%s'", word);
 		return;
@@ -25,9 +21,20 @@ static void print_word(FILE *out, const char *word)
 	fputc('"', out);
 }
 
-static void print_user(FILE *out, const struct manifest *manifest, bool names)
+/* Words are quoted as for a shell, so that a user can try the line in one. */
+static void print_word(FILE *out, const char *word)
 {
-	if (names && manifest->user)
+	if (*word && !word[strspn(word, AUTHORITY_CHARACTERS "/=:,@%+")])
+		fputs(word, out);
+	else
+		print_quoted(out, word);
+}
+
+static void print_user(FILE *out, const struct manifest *manifest, bool saved)
+{
+	if (saved && manifest->user && manifest->user_by_name)
+		print_word(out, manifest->user);
+	else if (!saved && manifest->user)
 		text_print(out, manifest->user);
 	else
 		fprintf(out, "%u", manifest->uid);
@@ -43,13 +50,31 @@ static void print_duration(FILE *out, enum manifest_kind kind, const uint32_t *m
 		fprintf(out, "%us", *ms / 1000);
 }
 
+static void print_signal(FILE *out, int number)
+{
+	if (sigabbrev_np(number))
+		fprintf(out, "SIG%s", sigabbrev_np(number));
+	else
+		fprintf(out, "%d", number);
+}
+
+static bool is_set(enum manifest_kind kind, const void *field)
+{
+	if (kind == MANIFEST_FLAG)
+		return *(const bool *)field;
+	if (kind == MANIFEST_SIGNAL)
+		return *(const int *)field != SIGTERM;
+	return *(const uint32_t *)field != MANIFEST_UNSET;
+}
+
 static void print_key(FILE *out, const struct manifest *manifest, const struct manifest_key *key,
-		      bool names)
+		      bool saved)
 {
 	const void *field = (const char *)manifest + key->offset;
 
 	if (key->kind == MANIFEST_LIST || (key->kind == MANIFEST_PROCESS && !manifest->process) ||
-	    (key->kind == MANIFEST_USER && manifest->scope == MANIFEST_SCOPE_USER))
+	    (key->kind == MANIFEST_USER && manifest->scope == MANIFEST_SCOPE_USER) ||
+	    (key->print_if_set && !is_set(key->kind, field)))
 		return;
 
 	fprintf(out, "%s = ", key->name);
@@ -68,10 +93,13 @@ static void print_key(FILE *out, const struct manifest *manifest, const struct m
 		fputs(manifest->scope == MANIFEST_SCOPE_USER ? "user" : "system", out);
 		break;
 	case MANIFEST_USER:
-		print_user(out, manifest, names);
+		print_user(out, manifest, saved);
 		break;
 	case MANIFEST_PROCESS:
 		fputs(manifest->process, out);
+		break;
+	case MANIFEST_SIGNAL:
+		print_signal(out, *(const int *)field);
 		break;
 	case MANIFEST_FLAG:
 		fputs(*(const bool *)field ? "true" : "false", out);
@@ -82,7 +110,19 @@ static void print_key(FILE *out, const struct manifest *manifest, const struct m
 	fputc('\n', out);
 }
 
-static void print_list(FILE *out, const char *name, const struct manifest_list *list, bool names)
+static void print_saved_entry(FILE *out, const struct manifest_entry *entry)
+{
+	if (entry->group)
+		fputc('@', out);
+	if (entry->name && manifest_is_name(entry->name))
+		fputs(entry->name, out);
+	else if (entry->name)
+		print_quoted(out, entry->name);
+	else
+		fprintf(out, "%u", entry->id);
+}
+
+static void print_list(FILE *out, const char *name, const struct manifest_list *list, bool saved)
 {
 	fprintf(out, "%s =", name);
 	if (list->everyone)
@@ -91,7 +131,10 @@ static void print_list(FILE *out, const char *name, const struct manifest_list *
 		fputs(" # only root and the provider's own user", out);
 	for (size_t i = 0; i < list->count; i++) {
 		fputc(' ', out);
-		manifest_print_entry(out, &list->entries[i], names);
+		if (saved)
+			print_saved_entry(out, &list->entries[i]);
+		else
+			manifest_print_entry(out, &list->entries[i]);
 	}
 	fputc('\n', out);
 }
@@ -112,14 +155,14 @@ static bool has_writer_beyond_readers(const struct manifest *manifest,
 }
 
 static void print_rule(FILE *out, const struct manifest *manifest, const struct manifest_rule *rule,
-		       bool names)
+		       bool saved)
 {
 	if (!manifest->exported)
 		fputs("# Not exported, so these lists let nobody in.\n", out);
-	print_list(out, "read", &rule->read, names);
+	print_list(out, "read", &rule->read, saved);
 	if (manifest->exported && has_writer_beyond_readers(manifest, rule))
 		fputs("# These may write here even if they may not read:\n", out);
-	print_list(out, "write", &rule->write, names);
+	print_list(out, "write", &rule->write, saved);
 }
 
 static void print_prefix(FILE *out, const char *prefix)
@@ -132,27 +175,27 @@ static void print_prefix(FILE *out, const char *prefix)
 	}
 }
 
-static void print(FILE *out, const struct manifest *manifest, bool names)
+static void print(FILE *out, const struct manifest *manifest, bool saved)
 {
 	fputs("[provider]\n", out);
 	for (size_t i = 0; i < MANIFEST_KEYS; i++)
-		print_key(out, manifest, &manifest_keys[i], names);
-	print_rule(out, manifest, manifest->rules, names);
+		print_key(out, manifest, &manifest_keys[i], saved);
+	print_rule(out, manifest, manifest->rules, saved);
 
 	for (size_t i = 1; i < manifest->rule_count; i++) {
 		fputs("\n[path ", out);
 		print_prefix(out, manifest->rules[i].prefix);
 		fputs("]\n", out);
-		print_rule(out, manifest, &manifest->rules[i], names);
+		print_rule(out, manifest, &manifest->rules[i], saved);
 	}
 }
 
 void manifest_print(FILE *out, const struct manifest *manifest)
 {
-	print(out, manifest, true);
+	print(out, manifest, false);
 }
 
-void manifest_print_numeric(FILE *out, const struct manifest *manifest)
+void manifest_print_saved(FILE *out, const struct manifest *manifest)
 {
-	print(out, manifest, false);
+	print(out, manifest, true);
 }

@@ -7,6 +7,12 @@
 #include "common/text.h"
 #include "manifest/internal.h"
 
+static void discard(void *data __attribute__((unused)), const char *message __attribute__((unused)))
+{
+}
+
+const struct manifest_reporter manifest_silent_reporter = { discard, NULL };
+
 __attribute__((format(printf, 2, 3)))
 static void send_to_reporter(const struct manifest_reporter *reporter, const char *format, ...)
 {

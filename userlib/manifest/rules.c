@@ -143,8 +143,16 @@ static bool inherit(struct manifest_list *list, const struct manifest_list *from
 	list->entries = calloc(from->count, sizeof(*from->entries));
 	if (!list->entries)
 		return false;
-	for (; list->count < from->count; list->count++)
-		list->entries[list->count] = from->entries[list->count];
+	for (; list->count < from->count; list->count++) {
+		struct manifest_entry entry = from->entries[list->count];
+
+		if (entry.name) {
+			entry.name = strdup(entry.name);
+			if (!entry.name)
+				return false;
+		}
+		list->entries[list->count] = entry;
+	}
 	return true;
 }
 

@@ -11,12 +11,15 @@
 struct file {
 	char *path;
 	size_t order;		/* of files with one name, the highest wins */
+	bool maybe_masked;	/* its directory does not list it as a regular file */
+	bool masked;
 };
 
 struct loader {
 	const struct manifest_reporter *caller;
 	struct manifest_reporter counting;
 	const struct manifest_set *previous;
+	enum manifest_trust trust;
 	struct manifest_set *set;
 	struct file *files;
 	size_t count, room;
@@ -39,7 +42,7 @@ static char *join(const char *directory, const char *name)
 }
 
 /* Takes over @path. */
-static int add_file(struct loader *loader, char *path)
+static int add_file(struct loader *loader, char *path, bool maybe_masked)
 {
 	if (!path)
 		return -ENOMEM;
@@ -54,7 +57,7 @@ static int add_file(struct loader *loader, char *path)
 		loader->files = grown;
 		loader->room = room;
 	}
-	loader->files[loader->count] = (struct file) { path, loader->count };
+	loader->files[loader->count] = (struct file) { path, loader->count, maybe_masked, false };
 	loader->count++;
 	return 0;
 }
@@ -71,7 +74,7 @@ static int add_known_files(struct loader *loader, const char *directory)
 		if (path && strcmp(path, known->path) != 0)
 			free(path);
 		else
-			err = add_file(loader, path);
+			err = add_file(loader, path, true);
 	}
 	return err;
 }
@@ -84,7 +87,7 @@ static int is_manifest(const struct dirent *entry)
 
 static int add_directory(struct loader *loader, const char *directory)
 {
-	const struct manifest_place place = { &loader->counting, directory, 0 };
+	const struct manifest_place place = { .reporter = &loader->counting, .path = directory };
 	struct dirent **entries;
 	int count = scandir(directory, &entries, is_manifest, NULL);
 	int err = 0;
@@ -97,7 +100,8 @@ static int add_directory(struct loader *loader, const char *directory)
 	}
 	for (int i = 0; i < count; i++) {
 		if (!err)
-			err = add_file(loader, join(directory, entries[i]->d_name));
+			err = add_file(loader, join(directory, entries[i]->d_name),
+				       entries[i]->d_type != DT_REG);
 		free(entries[i]);
 	}
 	free(entries);
@@ -124,22 +128,100 @@ static int compare_to_manifest(const void *name, const void *element)
 	return strcmp(name, (*manifest)->name);
 }
 
-static struct manifest *find_previous(const struct manifest_set *previous, const char *path)
+struct manifest *manifest_set_find(const struct manifest_set *set, const char *name)
 {
 	struct manifest **found;
 
-	if (!previous || !previous->count)
+	if (!set || !set->count)
 		return NULL;
-	found = bsearch(manifest_file_name(path), previous->manifests, previous->count,
-			sizeof(struct manifest *), compare_to_manifest);
+	found = bsearch(name, set->manifests, set->count, sizeof(struct manifest *),
+			compare_to_manifest);
 	return found ? *found : NULL;
 }
 
-static int load_files(struct loader *loader, enum manifest_trust trust)
+/*
+ * An unknown user refuses the file, unless the file named that user before. Then the
+ * account has been deleted, and the new lists must apply all the same.
+ */
+static void load_slot(const struct loader *loader, const char *path, struct manifest_slot *slot)
+{
+	const struct manifest_place place = {
+		.reporter = &loader->counting, .path = path, .lenient = true,
+	};
+
+	slot->previous = manifest_set_find(loader->previous, manifest_file_name(path));
+	if (manifest_load_at(&place, loader->trust, &slot->current) || !slot->current->user_missing)
+		return;
+	if (slot->previous && slot->previous->user &&
+	    !strcmp(slot->previous->user, slot->current->user))
+		return;
+	manifest_put(slot->current);
+	slot->current = NULL;
+}
+
+static bool share_an_authority(const struct manifest *a, const struct manifest *b)
+{
+	for (size_t i = 0; i < a->authority_count; i++)
+		for (size_t j = 0; j < b->authority_count; j++)
+			if (!strcmp(a->authorities[i], b->authorities[j]))
+				return true;
+	return false;
+}
+
+/*
+ * A mask disables the declaration that was in force, or else that of the file which it
+ * hides. The authorities stay reserved only if no other file claims one of them.
+ */
+static int load_masked(const struct loader *loader, struct manifest_slot *slots, size_t index)
+{
+	const struct file *file = &loader->files[index];
+	struct manifest *base = manifest_set_find(loader->previous, manifest_file_name(file->path));
+	bool claimed = false;
+	int err = 0;
+
+	if (base)
+		manifest_get(base);
+	else if (index && !compare_names(file - 1, file))
+		manifest_load(file[-1].path, loader->trust, &manifest_silent_reporter, &base);
+	if (!base)
+		return 0;
+	for (size_t i = 0; i < loader->count && !claimed; i++)
+		claimed = slots[i].current && share_an_authority(slots[i].current, base);
+	if (!claimed)
+		err = manifest_copy_disabled(base, &slots[index].current);
+	manifest_put(base);
+	return err;
+}
+
+static int fill_slots(struct loader *loader, struct manifest_slot *slots)
+{
+	struct file *files = loader->files;
+	int err;
+
+	qsort(files, loader->count, sizeof(*files), compare_files);
+	for (size_t i = 0; i < loader->count; i++) {
+		if (i + 1 < loader->count && !compare_names(&files[i], &files[i + 1]))
+			continue;
+		files[i].masked = files[i].maybe_masked &&
+				  manifest_is_masked(files[i].path, loader->trust);
+		if (!files[i].masked)
+			load_slot(loader, files[i].path, &slots[i]);
+	}
+
+	err = manifest_resolve_claims(slots, loader->count, &loader->counting);
+	for (size_t i = 0; !err && i < loader->count; i++) {
+		if (files[i].masked)
+			err = load_masked(loader, slots, i);
+		else if (slots[i].current && slots[i].current == slots[i].previous)
+			err = manifest_refresh(&slots[i].current, &loader->counting);
+	}
+	return err;
+}
+
+static int load_files(struct loader *loader)
 {
 	struct manifest_slot *slots = calloc(loader->count, sizeof(*slots));
 	struct manifest_set *set = loader->set;
-	struct file *files = loader->files;
 	int err;
 
 	set->manifests = calloc(loader->count, sizeof(struct manifest *));
@@ -147,16 +229,7 @@ static int load_files(struct loader *loader, enum manifest_trust trust)
 		free(slots);
 		return -ENOMEM;
 	}
-
-	qsort(files, loader->count, sizeof(*files), compare_files);
-	for (size_t i = 0; i < loader->count; i++) {
-		if (i + 1 < loader->count && !compare_names(&files[i], &files[i + 1]))
-			continue;
-		slots[i].previous = find_previous(loader->previous, files[i].path);
-		manifest_load(files[i].path, trust, &loader->counting, &slots[i].current);
-	}
-
-	err = manifest_resolve_claims(slots, loader->count, &loader->counting);
+	err = fill_slots(loader, slots);
 	for (size_t i = 0; i < loader->count; i++)
 		if (slots[i].current)
 			set->manifests[set->count++] = slots[i].current;
@@ -172,6 +245,7 @@ int manifest_set_load(const char *const *directories, enum manifest_trust trust,
 		.caller = reporter,
 		.counting = { count_refusal, &loader },
 		.previous = previous,
+		.trust = trust,
 		.set = calloc(1, sizeof(**set)),
 	};
 	int err = loader.set ? 0 : -ENOMEM;
@@ -179,7 +253,7 @@ int manifest_set_load(const char *const *directories, enum manifest_trust trust,
 	for (; !err && *directories; directories++)
 		err = add_directory(&loader, *directories);
 	if (!err && loader.count)
-		err = load_files(&loader, trust);
+		err = load_files(&loader);
 
 	for (size_t i = 0; i < loader.count; i++)
 		free(loader.files[i].path);
@@ -189,6 +263,22 @@ int manifest_set_load(const char *const *directories, enum manifest_trust trust,
 	else
 		*set = loader.set;
 	return err;
+}
+
+struct manifest_set *manifest_set_copy(const struct manifest_set *set)
+{
+	struct manifest_set *copy = calloc(1, sizeof(*copy));
+
+	if (!copy)
+		return NULL;
+	copy->manifests = calloc(set->count + 1, sizeof(struct manifest *));
+	if (!copy->manifests) {
+		free(copy);
+		return NULL;
+	}
+	for (; copy->count < set->count; copy->count++)
+		copy->manifests[copy->count] = manifest_get(set->manifests[copy->count]);
+	return copy;
 }
 
 void manifest_set_free(struct manifest_set *set)

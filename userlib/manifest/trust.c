@@ -11,6 +11,7 @@
 #include <limits.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/sysmacros.h>
 #include <unistd.h>
 
 #include "manifest/internal.h"
@@ -25,6 +26,11 @@ struct walk {
 	char rest[PATH_MAX];
 };
 
+bool manifest_is_null_device(const struct stat *st)
+{
+	return S_ISCHR(st->st_mode) && st->st_rdev == makedev(1, 3);
+}
+
 /* Returns why somebody else could have changed this inode or put it here, or NULL. */
 static const char *reason_to_distrust(const struct stat *st, bool in_shared_directory)
 {
@@ -34,7 +40,7 @@ static const char *reason_to_distrust(const struct stat *st, bool in_shared_dire
 		return "is not owned by root";
 	if (in_shared_directory && !S_ISDIR(st->st_mode) && st->st_nlink > 1)
 		return "is a hard link in a directory that others can write to";
-	if (S_ISLNK(st->st_mode) || sticky_directory)
+	if (S_ISLNK(st->st_mode) || sticky_directory || manifest_is_null_device(st))
 		return NULL;
 	if (st->st_mode & 0002)
 		return "is writable by everyone";

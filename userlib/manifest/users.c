@@ -53,15 +53,33 @@ gid_t manifest_default_gid(uid_t uid)
 	return uid ? NO_GROUP : 0;
 }
 
+/* Returns whether @name is no mistake in itself, so that its account may have been deleted. */
+static bool could_name_an_account(const char *name)
+{
+	return *name && !is_number(name) && !strchr(name, ';');
+}
+
+static int set_missing_user(const struct manifest_place *place, struct manifest *manifest,
+			    const char *name)
+{
+	manifest_report(place, "no such user " MANIFEST_QUOTED, name);
+	if (!place->lenient || !could_name_an_account(name))
+		return -EINVAL;
+	manifest->user_missing = true;
+	manifest->user = strdup(name);
+	return manifest->user ? 0 : manifest_errno(place, ENOMEM);
+}
+
 int manifest_set_user(const struct manifest_place *place, struct manifest *manifest,
 		      const char *name)
 {
 	struct manifest_entry entry = { .group = false };
 	const struct passwd *user;
 
+	manifest->user_by_name = !is_number(name);
 	if (!look_up(name, &entry))
-		return manifest_invalid(place, "no such user " MANIFEST_QUOTED, name);
-	user = is_number(name) ? getpwuid(entry.id) : getpwnam(name);
+		return set_missing_user(place, manifest, name);
+	user = manifest->user_by_name ? getpwnam(name) : getpwuid(entry.id);
 	manifest->uid = entry.id;
 	if (!user) {
 		manifest->gid = manifest_default_gid(entry.id);
@@ -87,10 +105,22 @@ bool manifest_list_has(const struct manifest_list *list, const struct manifest_e
 	       bsearch(entry, list->entries, list->count, sizeof(*entry), compare_entries);
 }
 
+/* A list only grants access, so it is safe to load one without a name that is unknown. */
+static int report_unknown(const struct manifest_place *place, const char *name, bool group)
+{
+	bool left_out = place->lenient && could_name_an_account(name);
+
+	manifest_report(place, "no such %s " MANIFEST_QUOTED "%s%s", group ? "group" : "user", name,
+			left_out ? ", so the list applies without it" : "",
+			strpbrk(name, MANIFEST_BLANKS ";") ?
+			"; separate names with unquoted spaces" : "");
+	return left_out ? 0 : -EINVAL;
+}
+
 static int add_entry(const struct manifest_place *place, struct manifest_list *list,
 		     const char *word)
 {
-	struct manifest_entry entry, *grown;
+	struct manifest_entry entry = { .name = NULL }, *grown;
 	size_t at = list->count;
 
 	if (!strcmp(word, "*")) {
@@ -98,20 +128,22 @@ static int add_entry(const struct manifest_place *place, struct manifest_list *l
 		return 0;
 	}
 	if (!look_up_word(word, &entry))
-		return manifest_invalid(place, "no such %s " MANIFEST_QUOTED "%s",
-					entry.group ? "group" : "user", word + entry.group,
-					strpbrk(word, MANIFEST_BLANKS ";") ?
-					"; separate names with unquoted spaces" : "");
+		return report_unknown(place, word + entry.group, entry.group);
 	if (manifest_list_has(list, &entry))
 		return 0;
 
 	grown = reallocarray(list->entries, list->count + 1, sizeof(entry));
 	if (!grown)
 		return manifest_errno(place, ENOMEM);
+	list->entries = grown;
+	if (!is_number(word + entry.group)) {
+		entry.name = strdup(word + entry.group);
+		if (!entry.name)
+			return manifest_errno(place, ENOMEM);
+	}
 	for (; at && compare_entries(&grown[at - 1], &entry) > 0; at--)
 		grown[at] = grown[at - 1];
 	grown[at] = entry;
-	list->entries = grown;
 	list->count++;
 	return 0;
 }
@@ -151,15 +183,15 @@ int manifest_set_list(const struct manifest_place *place, struct manifest_list *
 		if (err)
 			return err;
 	}
-	if (list->everyone)
-		list->count = 0;
+	while (list->everyone && list->count)
+		free(list->entries[--list->count].name);
 	return err;
 }
 
-void manifest_print_entry(FILE *out, const struct manifest_entry *entry, bool names)
+void manifest_print_entry(FILE *out, const struct manifest_entry *entry)
 {
-	const struct passwd *user = names && !entry->group ? getpwuid(entry->id) : NULL;
-	const struct group *group = names && entry->group ? getgrgid(entry->id) : NULL;
+	const struct passwd *user = entry->group ? NULL : getpwuid(entry->id);
+	const struct group *group = entry->group ? getgrgid(entry->id) : NULL;
 	struct manifest_entry again = *entry;
 	char name[MANIFEST_MAX_NAME + 1] = "";
 
@@ -171,4 +203,31 @@ void manifest_print_entry(FILE *out, const struct manifest_entry *entry, bool na
 		fputs(name, out);
 	else
 		fprintf(out, "%u", entry->id);
+}
+
+static bool is_current(const struct manifest_entry *entry)
+{
+	struct manifest_entry again = *entry;
+
+	return !entry->name || (look_up(entry->name, &again) && again.id == entry->id);
+}
+
+/* A list that was inherited has the names of one that was given. */
+static bool list_is_current(const struct manifest_list *list)
+{
+	for (size_t i = 0; list->given && i < list->count; i++)
+		if (!is_current(&list->entries[i]))
+			return false;
+	return true;
+}
+
+bool manifest_names_are_current(const struct manifest *manifest)
+{
+	const struct manifest_entry user = { .id = manifest->uid, .name = manifest->user };
+
+	for (size_t i = 0; i < manifest->rule_count; i++)
+		if (!list_is_current(&manifest->rules[i].read) ||
+		    !list_is_current(&manifest->rules[i].write))
+			return false;
+	return !manifest->user_by_name || manifest->user_missing || is_current(&user);
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* What the value of each kind of key means. */
 #include <errno.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -140,6 +141,25 @@ static int set_flag(const struct manifest_place *place, const struct manifest_ke
 	return 0;
 }
 
+static int set_signal(const struct manifest_place *place, const struct manifest_key *key,
+		      int *signal, const char *value)
+{
+	const char *name = value + (strncasecmp(value, "SIG", 3) ? 0 : 3);
+
+	for (int number = 1; number < NSIG; number++) {
+		const char *known = sigabbrev_np(number);
+		char digits[sizeof("-2147483648")];
+
+		snprintf(digits, sizeof(digits), "%d", number);
+		if (!strcmp(value, digits) || (known && !strcasecmp(name, known))) {
+			*signal = number;
+			return 0;
+		}
+	}
+	return manifest_invalid(place, "%s must be a signal such as INT, SIGINT or 2, not "
+				MANIFEST_QUOTED, key->name, value);
+}
+
 static int set_duration(const struct manifest_place *place, const struct manifest_key *key,
 			uint32_t *ms, const char *value)
 {
@@ -185,6 +205,8 @@ int manifest_set_value(const struct manifest_place *place, struct manifest *mani
 	case MANIFEST_PROCESS:
 		manifest->process_line = place->line;
 		return copy_name(place, "process name", single_word(value), &manifest->process);
+	case MANIFEST_SIGNAL:
+		return set_signal(place, key, field, single_word(value));
 	case MANIFEST_FLAG:
 		return set_flag(place, key, field, single_word(value));
 	case MANIFEST_LIST:

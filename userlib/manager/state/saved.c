@@ -24,7 +24,7 @@ static int write_manifests(int fd, const struct manifest_set *set)
 	for (size_t i = 0; i < set->count; i++) {
 		fputs(set->manifests[i]->path, out);
 		fputc('\0', out);
-		manifest_print_numeric(out, set->manifests[i]);
+		manifest_print_saved(out, set->manifests[i]);
 		fputc('\0', out);
 	}
 	failed = ferror(out);
@@ -96,7 +96,7 @@ struct manifest_set *saved_read(bool (*wanted)(const struct manifest *manifest, 
 	       (size = getdelim(&text, &text_room, '\0', in)) > 0 && !text[size - 1]) {
 		struct manifest *manifest;
 
-		if (manifest_parse(path, text, size - 1, &reporter, &manifest))
+		if (manifest_parse_saved(path, text, size - 1, &reporter, &manifest))
 			continue;
 		if (!wanted(manifest, data) || !append(set, manifest))
 			manifest_put(manifest);
