@@ -3,11 +3,13 @@
 
 #include <errno.h>
 #include <poll.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/file.h>
+#include <sys/mount.h>
 #include <sys/pidfd.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
@@ -192,11 +194,10 @@ struct actor *viewer(void)
 	return self;
 }
 
-static int call(const char *name, const char *text, struct provlink_message **reply)
+static int call(const char *name, struct provlink_message request, struct provlink_message **reply)
 {
 	const struct provlink_call_options patiently = { patience_ms() * MILLISECOND };
 	const struct provlink_acquire_options options = { .timeout_ns = patiently.timeout_ns };
-	const struct provlink_message request = { text, strlen(text) };
 	struct provlink_connection *connection;
 	int err = provlink_acquire_with(own_link(), name, PROVLINK_EXTERNAL, &options, &connection);
 
@@ -207,13 +208,30 @@ static int call(const char *name, const char *text, struct provlink_message **re
 	return err;
 }
 
-long visit(const char *name, const char *step)
+static long tag_of_reply(const char *name, struct provlink_message request)
 {
 	struct provlink_message *reply = NULL;
-	long result = call(name, step, &reply) ?: (long)reply->tag;
+	long result = call(name, request, &reply) ?: (long)reply->tag;
 
 	provlink_reply_free(reply);
 	return result;
+}
+
+long visit(const char *name, const char *step)
+{
+	return tag_of_reply(name, (struct provlink_message){ step, strlen(step) });
+}
+
+long daemon_ask(uint32_t tag, uint64_t host)
+{
+	const struct provlink_message request = { &host, host ? sizeof(host) : 0, .tag = tag };
+
+	return tag_of_reply("provlink.manager", request);
+}
+
+void own_mounts(void)
+{
+	MUST(!unshare(CLONE_NEWNS) && !mount(NULL, "/", NULL, MS_REC | MS_PRIVATE, NULL));
 }
 
 int refusal(const char *name, struct provlink_failure *why)
@@ -231,7 +249,8 @@ const char *daemon_reload(void)
 	struct provlink_message *reply;
 	const char *problems;
 
-	MUST(!call("provlink.manager", "", &reply) && reply->tag == !!reply->length);
+	MUST(!call("provlink.manager", (struct provlink_message){ 0 }, &reply));
+	MUST(reply->tag == !!reply->length);
 	problems = shared_printf("%.*s", (int)reply->length,
 				 reply->length ? (char *)reply->data : "");
 	provlink_reply_free(reply);
@@ -291,6 +310,11 @@ int starts(void)
 	for (const char *at = file_read("%s", starts_path); *at; at++)
 		count += *at == '\n';
 	return count;
+}
+
+pid_t last_worker(void)
+{
+	return strtol(file_read("%s", case_path("worker")), NULL, 10);
 }
 
 pid_t nth_host(int n)

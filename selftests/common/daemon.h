@@ -36,6 +36,12 @@ const char *daemon_reload(void);
 /* Returns once it has acted on all that has happened. */
 void daemon_catch_up(void);
 
+/* Makes a call with this tag and, unless it is 0, this host id. Returns the reply's tag. */
+long daemon_ask(uint32_t tag, uint64_t host);
+
+/* For a prepare hook: gives the daemon a mount namespace of its own. */
+void own_mounts(void);
+
 /* Waits for this text in its log, and shows the log if it does not come. */
 bool log_says(const char *format, ...) PRINTF_LIKE(1);
 bool log_has(const char *text);
@@ -47,6 +53,8 @@ void gate_open(void);
 /* How many scripted hosts have started, and the pid of one, counting from 1, once it has. */
 int starts(void);
 pid_t nth_host(int n);
+/* The pid of the process that a host last started by the step "fork" or "daemonize". */
+pid_t last_worker(void);
 bool process_runs(pid_t pid);
 /* Waits until it does not. */
 bool process_ends(pid_t pid);

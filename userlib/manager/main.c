@@ -8,11 +8,18 @@
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
+#include "common/open_error.h"
 #include "common/stdfds.h"
 #include "common/text.h"
+#include "manager/base/cgroup.h"
 #include "manager/base/log.h"
-#include "manager/host/host.h"
+#include "manager/base/mappings.h"
+#include "manager/base/worker.h"
+#include "manager/control.h"
 #include "manager/host/relay.h"
+#include "manager/host/stop.h"
+#include "manager/policy/adopt.h"
+#include "manager/policy/autostart.h"
 #include "manager/policy/launch.h"
 #include "manager/policy/records.h"
 #include "manager/policy/reload.h"
@@ -20,6 +27,7 @@
 
 #define EXIT_USAGE		2
 #define KILL_TIMEOUT_MS		5000
+#define LOG_FINISH_MS		1000
 
 static const char usage[] =
 	"Usage: provlinkd [OPTION...]\n"
@@ -29,7 +37,8 @@ static const char usage[] =
 	"\n"
 	"  --manifests DIR         read DIR/*.provider, not /usr/lib/provlink and\n"
 	"                          /etc/provlink; may be repeated, and the last wins\n"
-	"  --kill-timeout SECONDS  from SIGTERM to SIGKILL when a host is ended; default 5\n"
+	"  --kill-timeout SECONDS  the time that a host has to stop before SIGKILL, if\n"
+	"                          its manifest has no stop-timeout; default 5\n"
 	"  --help                  show this text\n"
 	"  --version               show the version\n";
 
@@ -107,7 +116,11 @@ static void block_signals(void)
 	sigaddset(&blocked, SIGHUP);
 	sigaddset(&blocked, SIGINT);
 	sigaddset(&blocked, SIGTERM);
+	sigaddset(&blocked, SIGCHLD);
+	/* A write to the log can raise these. */
 	sigaddset(&blocked, SIGPIPE);
+	sigaddset(&blocked, SIGTTOU);
+	sigaddset(&blocked, SIGXFSZ);
 	sigprocmask(SIG_SETMASK, &blocked, NULL);
 }
 
@@ -117,7 +130,7 @@ static int become_manager(struct manager *manager)
 	int err = provlink_open(&manager->link);
 
 	if (err) {
-		log_line("%s", provlink_strerror(err));
+		log_line("%s", describe_sandbox_error(err) ?: provlink_strerror(err));
 		return err;
 	}
 	err = provlink_set_manager(manager->link, true);
@@ -134,8 +147,12 @@ static void on_event(const struct provlink_event *event, void *manager)
 {
 	if (event->type == PROVLINK_EVENT_LAUNCH)
 		launch_offer(manager, event);
-	else if (event->type == PROVLINK_EVENT_HOSTS || event->type == PROVLINK_EVENT_RECORDS)
+	else if (event->type == PROVLINK_EVENT_HOSTS)
+		review_soon(manager);
+	else if (event->type == PROVLINK_EVENT_RECORDS)
 		manager_schedule_review(manager, manager_now() + REVIEW_INTERVAL);
+	else if (event->connection)
+		autostart_note_outcome(manager, event);
 }
 
 static int on_driver(struct sd_event_source *source __always_unused, int fd __always_unused,
@@ -148,24 +165,50 @@ static int on_driver(struct sd_event_source *source __always_unused, int fd __al
 	return 0;
 }
 
+/* The preparations for the next launch are put off while a client waits for one. */
+static bool hosts_are_starting(const struct manager *manager)
+{
+	const struct host *host;
+
+	LIST_FOREACH(host, &manager->hosts, link)
+		if (host->serving && !host->started)
+			return true;
+	return false;
+}
+
 static int on_review(struct sd_event_source *source __always_unused, uint64_t time __always_unused,
 		     void *data)
 {
 	struct manager *manager = data;
 
 	manager->review_at = 0;
-	records_log(manager);
+	/* The first load of the manifests schedules a review. */
+	if (!manager->catalog.set)
+		return 0;
+	records_read(manager);
 	if (log_failure(review_hosts(manager), "look at the hosts"))
 		manager_schedule_review(manager, manager_now() + REVIEW_INTERVAL);
 	else
 		launches_advance(manager);
+	autostart_advance(manager);
+	if (!hosts_are_starting(manager)) {
+		cgroup_make_spare();
+		mappings_hide_from_children(true);
+	}
 	return 0;
 }
 
 static int on_hangup(struct sd_event_source *source __always_unused,
-		     const struct signalfd_siginfo *info __always_unused, void *manager)
+		     const struct signalfd_siginfo *info __always_unused, void *data __always_unused)
 {
-	reload(manager, NULL);
+	control_request_reload();
+	return 0;
+}
+
+static int on_child(struct sd_event_source *source __always_unused,
+		    const struct signalfd_siginfo *info __always_unused, void *manager)
+{
+	reap_orphans(manager);
 	return 0;
 }
 
@@ -180,7 +223,13 @@ static int prepare_loop(struct manager *manager)
 	if (err >= 0)
 		err = sd_event_add_signal(loop, NULL, SIGINT, NULL, NULL);
 	if (err >= 0)
-		err = sd_event_add_signal(loop, NULL, SIGHUP, on_hangup, manager);
+		err = sd_event_add_signal(loop, NULL, SIGHUP, on_hangup, NULL);
+	if (err >= 0)
+		err = sd_event_add_signal(loop, NULL, SIGCHLD, on_child, manager);
+	if (err >= 0)
+		err = worker_init(loop);
+	if (err >= 0)
+		err = provlink_set_retain_time(manager->link, 0);
 	if (err >= 0)
 		err = sd_event_add_time(loop, &manager->review, CLOCK_MONOTONIC, 0, USEC_PER_MSEC,
 					on_review, manager);
@@ -194,37 +243,56 @@ static int prepare_loop(struct manager *manager)
 	return err >= 0 ? provlink_set_monitor(manager->link, true) : err;
 }
 
+/* What follows READY=1 is done before the loop takes the next call or launch. */
+static int become_ready(struct manager *manager)
+{
+	int err = log_failure(control_publish(manager), "publish " MANAGER_AUTHORITY);
+
+	if (err)
+		return err;
+	sd_notify(true, "READY=1");
+	cgroup_init();
+	return log_failure(adopt_hosts(manager), "adopt the hosts") ?:
+	       log_failure(control_serve(manager), "serve " MANAGER_AUTHORITY);
+}
+
+static void on_first_load(struct manager *manager, int result, const char *report __always_unused)
+{
+	if (result < 0 || become_ready(manager))
+		sd_event_exit(manager->loop, EXIT_FAILURE);
+}
+
 /* The relay is forked before the manifests are loaded, or it would keep their memory. */
 static int manage(struct manager *manager)
 {
-	struct provlink_provider *control;
 	int status;
 
 	block_signals();
 	if (log_failure(inheritance_prepare(&manager->inheritance), "set up its process") ||
 	    become_manager(manager) ||
 	    log_failure(prepare_loop(manager), "set up the event loop") ||
-	    relay_start(manager) ||
-	    reload(manager, NULL) < 0 ||
-	    log_failure(review_adopt(manager), "adopt the hosts") ||
-	    log_failure(reload_publish(manager, &control), "publish " MANAGER_AUTHORITY))
+	    relay_start(manager))
 		return EXIT_FAILURE;
 
-	sd_notify(true, "READY=1");
+	log_use_loop(manager->loop, 0);
+	reload_start(manager, on_first_load);
 	status = log_failure(sd_event_loop(manager->loop), "run the event loop");
-	records_log(manager);
-	provlink_retire(control, NULL);
+	records_read(manager);
+	control_stop();
 	return status ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
 /* The hosts and the declarations stay, for the next manager. */
 static void clean_up(struct manager *manager)
 {
+	log_finish(LOG_FINISH_MS);
+	autostart_free(manager);
 	launches_free(manager);
 	for (struct host *host = LIST_FIRST(&manager->hosts), *next; host; host = next) {
 		next = LIST_NEXT(host, link);
 		host_free(host);
 	}
+	cgroup_exit();
 	catalog_clear(&manager->catalog);
 	sd_event_source_unref(manager->relay);
 	sd_event_source_unref(manager->review);
@@ -240,12 +308,12 @@ int main(int argc, char **argv)
 		.directories = standard,
 		.kill_timeout_ms = KILL_TIMEOUT_MS,
 	};
+	/* This is never freed, since a worker thread may still read it at the exit. */
 	static const char **directories;
 	int status;
 
-	if (stdfds_reserve())
+	if (stdfds_reserve() || log_init())
 		return EXIT_FAILURE;
-	log_init();
 	directories = calloc(argc + 1, sizeof(*directories));
 	if (!directories)
 		return log_failure(-ENOMEM, "start") < 0;
@@ -255,6 +323,5 @@ int main(int argc, char **argv)
 
 	status = manage(&manager);
 	clean_up(&manager);
-	free(directories);
 	return status;
 }

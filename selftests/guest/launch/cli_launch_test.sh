@@ -153,4 +153,15 @@ test_reload_shows_mistakes_and_loads_the_rest() {
 	assert status_shows '^good .* declared'
 }
 
+test_stop_says_when_the_manager_had_to_kill_the_host() {
+	declare_provider deaf "provlink host deaf -- sh -c 'trap \"\" TERM; exec sleep 1000'" \
+		'stop-timeout = 100ms'
+	start_manager
+	assert provlink run --stable deaf -- true
+	wait_until is_named "$(host_of deaf)" sleep
+	run provlink stop deaf
+	assert_status 0
+	assert_contains "$err" 'got SIGKILL'
+}
+
 tap_main "$@"

@@ -69,8 +69,8 @@ RULE(a_host_has_its_user_and_groups_and_nothing_of_the_manager)
 	ASSERT_TRUE(status_has(host, "Groups:\t50 1001 "));
 	ASSERT_TRUE(status_has(host, "CapPrm:\t0000000000000000\n"));
 	ASSERT_TRUE(status_has(host, "SigBlk:\t0000000000000000\nSigIgn:\t0000000000000000\n"));
-	ASSERT_STREQ(shared_printf("PATH=" HOST_PATH " HOME=%s USER=user1 LOGNAME=user1 ",
-				   getpwuid(USER1)->pw_dir),
+	ASSERT_STREQ(shared_printf("PATH=" HOST_PATH " HOME=%s USER=user1 LOGNAME=user1 %s",
+				   getpwuid(USER1)->pw_dir, "PROVLINK_AUTHORITIES=db "),
 		     environment_of(host));
 	ASSERT_EQ(host, getsid(host));
 	ASSERT_STREQ("0\n", file_read("/proc/%d/oom_score_adj", host));

@@ -182,6 +182,21 @@ RULE(a_file_in_a_later_directory_replaces_the_one_of_its_name)
 	ASSERT_EQ(PROVLINK_STATE_DECLARED, state_of(viewer(), "late"));
 }
 
+RULE(a_link_to_dev_null_disables_a_provider_and_kills_nobody)
+{
+	struct actor *client;
+
+	ASSERT_EQ(0, mkdir(case_path("later"), 0755));
+	manifest_scripted("db", "publish=db", PATIENT);
+	daemon_start_with((struct daemon_options){ NULL, "--manifests", case_path("later") });
+	client = client_start(ROOT, "db", PROVLINK_STABLE);
+	ASSERT_EQ(0, symlink("/dev/null", manifest_path("../later/db")));
+	ASSERT_STREQ("", daemon_reload());
+	ASSERT_EQ(0, do_release(client, client->connection, PROVLINK_STABLE));
+	ASSERT_EQ(-EOWNERDEAD, visit("db", "exit=0"));
+	ASSERT_EQ(-ENXIO, visit("db", ""));
+}
+
 RULE(each_flag_reaches_the_driver)
 {
 	static const struct {

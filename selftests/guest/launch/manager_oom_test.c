@@ -89,6 +89,45 @@ RULE(a_host_whose_score_was_restored_can_still_lower_it_by_itself)
 	ASSERT_EQ(nth_host(1), visit("db", "score=0"));
 }
 
+RULE(the_score_reaches_each_process_of_a_host_and_each_gets_its_own_back)
+{
+	pid_t host, high, low, late;
+	struct actor *client;
+
+	manifest_scripted("db", "score=900 daemonize score=700 publish=db", AT_ONCE);
+	daemon_start();
+	host = visit("db", "");
+	high = last_worker();
+	ASSERT_EQ(host, visit("db", "fork"));
+	low = last_worker();
+	ASSERT_TRUE(EVENTUALLY(score_of(host) == 700 && score_of(high) == 900));
+	MUST(!file_write(shared_printf("/proc/%d/oom_score_adj", low), "100"));
+
+	client = client_with_score("db", 300);
+	ASSERT_TRUE(EVENTUALLY(score_of(host) == 300 && score_of(high) == 300));
+	ASSERT_EQ(100, score_of(low));
+	ASSERT_EQ(host, visit("db", "fork"));
+	late = last_worker();
+
+	actor_kill(client, SIGKILL);
+	ASSERT_TRUE(EVENTUALLY(score_of(host) == 700 && score_of(high) == 900 &&
+			       score_of(late) == 700 && score_of(low) == 100));
+}
+
+RULE(the_score_reaches_a_program_that_a_wrapper_runs)
+{
+	struct actor *client;
+
+	manifest_write("db", "[provider]\nauthorities = db\nexec = sh -c '%s %s %s; exit'\n" AT_ONCE,
+		       program_path("scripted_host"), case_path(""), "score=700 publish=db");
+	daemon_start();
+	client = client_with_score("db", 300);
+	ASSERT_TRUE(EVENTUALLY(score_of(nth_host(1)) == 300));
+	actor_kill(client, SIGKILL);
+	ASSERT_TRUE(EVENTUALLY(score_of(nth_host(1)) == 700));
+	ASSERT_EQ(0, score_of(getsid(nth_host(1))));
+}
+
 RULE(a_host_that_was_started_by_hand_is_left_alone)
 {
 	struct actor *host;

@@ -14,6 +14,7 @@
 #include <string.h>
 #include <sys/file.h>
 #include <sys/syscall.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "support.h"
@@ -93,6 +94,28 @@ static bool reads_key(const char *name)
 	return key > 0 && syscall(SYS_keyctl, KEYCTL_READ, key, &payload, 1) == 1;
 }
 
+/* The worker shares the host's file locks. Its pid is in the file "worker" on return. */
+static void start_worker(bool daemon)
+{
+	int ends[2];
+	pid_t child;
+	char byte;
+
+	MUST(!pipe(ends));
+	child = fork();
+	MUST(child >= 0);
+	if (!child) {
+		if (daemon && setsid() > 0 && fork())
+			_exit(0);
+		close(creat("worker", 0666));
+		MUST(!file_write("worker", "%d", getpid()) && !close(ends[1]));
+		for (;;)
+			pause();
+	}
+	MUST(!close(ends[1]) && !read(ends[0], &byte, 1) && !close(ends[0]));
+	MUST(!daemon || waitpid(child, NULL, 0) == child);
+}
+
 static void take_step(char *step)
 {
 	const char *name = strsep(&step, "=");
@@ -123,6 +146,10 @@ static void take_step(char *step)
 		MUST(dprintf(STDERR_FILENO, "%*s\n", 1 << 17, "end of flood") > 0);
 	else if (!strcmp(name, "ignore-sigterm"))
 		signal(SIGTERM, SIG_IGN);
+	else if (!strcmp(name, "fork"))
+		start_worker(false);
+	else if (!strcmp(name, "daemonize"))
+		start_worker(true);
 	else if (!strcmp(name, "exit"))
 		exit(strtol(step, NULL, 10));
 	else if (!strcmp(name, "hang"))

@@ -3,9 +3,12 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <linux/sched.h>
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/socket.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "manager/base/child.h"
@@ -57,7 +60,7 @@ static int execute(char *const *argv, char *const *environment)
 
 static struct child_failure become_host(const struct child_plan *plan)
 {
-	const struct identity *user = &plan->identity;
+	const struct identity *user = plan->identity;
 	int err = open_input() ?: inheritance_reset_process(plan->inheritance, user);
 
 	if (err)
@@ -75,10 +78,19 @@ static bool wait_for_byte(void)
 	return TEMP_FAILURE_RETRY(read(CHANNEL, &byte, 1)) == 1;
 }
 
+/* Both ways skip the libraries' fork handlers, since the child uses no library state. */
+static pid_t fork_into(int cgroup)
+{
+	struct clone_args arguments = {
+		.flags = CLONE_INTO_CGROUP, .exit_signal = SIGCHLD, .cgroup = cgroup,
+	};
+
+	return cgroup < 0 ? _Fork() : (pid_t)syscall(SYS_clone3, &arguments, sizeof(arguments));
+}
+
 pid_t child_start(const struct child_plan *plan)
 {
-	/* _Fork() skips the libraries' fork handlers, since the child uses no library state. */
-	pid_t pid = _Fork();
+	pid_t pid = fork_into(plan->cgroup);
 
 	if (pid)
 		return pid < 0 ? -errno : pid;

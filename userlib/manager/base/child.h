@@ -5,6 +5,7 @@
  * leaves no host that the driver does not know of.
  *
  * Each page that the child touches is a fault, so the manager prepares all it can.
+ * The manager has other threads, so the child takes no lock and allocates nothing.
  */
 #ifndef PROVLINK_MANAGER_BASE_CHILD_H
 #define PROVLINK_MANAGER_BASE_CHILD_H
@@ -13,10 +14,11 @@
 
 struct child_plan {
 	const struct inheritance *inheritance;
-	struct identity identity;
+	const struct identity *identity;
 	char *const *argv;
 	int output;
 	int channel;
+	int cgroup;		/* the descriptor of its cgroup, or -1 */
 };
 
 enum child_step {
@@ -34,7 +36,7 @@ struct child_failure {
 	int error;		/* a negative errno */
 };
 
-/* Forks a child that follows @plan. Returns its pid, or a negative errno. */
+/* Forks a child that follows @plan, in the plan's cgroup. Returns its pid or a negative errno. */
 pid_t child_start(const struct child_plan *plan);
 
 #endif /* PROVLINK_MANAGER_BASE_CHILD_H */

@@ -9,7 +9,7 @@
 #include "manager/base/identity.h"
 #include "manifest/manifest.h"
 
-static int add_variable(struct identity *identity, const char *prefix, const char *value)
+int identity_add_variable(struct identity *identity, const char *prefix, const char *value)
 {
 	char **slot = identity->environment;
 
@@ -38,24 +38,58 @@ static int look_up_groups(struct identity *identity, const char *name)
 	}
 }
 
+struct account {
+	struct passwd entry;
+	struct passwd *found;	/* NULL if there is none */
+	char *buffer;
+	size_t size;
+};
+
+/* Looks up @name, or @uid if that is NULL. A lookup that fails finds no account. */
+static int find_account(struct account *account, const char *name, uid_t uid)
+{
+	for (;; account->size *= 2) {
+		int error;
+
+		free(account->buffer);
+		account->buffer = malloc(account->size);
+		if (!account->buffer)
+			return -ENOMEM;
+		if (name)
+			error = getpwnam_r(name, &account->entry, account->buffer, account->size,
+					   &account->found);
+		else
+			error = getpwuid_r(uid, &account->entry, account->buffer, account->size,
+					   &account->found);
+		if (error != ERANGE)
+			return 0;
+	}
+}
+
+static int use_account(struct identity *identity, const struct passwd *user)
+{
+	identity->gid = user->pw_gid;
+	return identity_add_variable(identity, "HOME=", user->pw_dir) ?:
+	       identity_add_variable(identity, "USER=", user->pw_name) ?:
+	       identity_add_variable(identity, "LOGNAME=", user->pw_name) ?:
+	       look_up_groups(identity, user->pw_name);
+}
+
 int identity_look_up(struct identity *identity, uid_t uid, const char *name)
 {
-	const struct passwd *user = name ? getpwnam(name) : NULL;
+	struct account account = { .size = 1024 };
 	int err;
 
-	/* The name may have gone to someone else since the manifest was read. */
-	if (!user || user->pw_uid != uid)
-		user = getpwuid(uid);
 	*identity = (struct identity) { .uid = uid, .gid = manifest_default_gid(uid) };
-	err = add_variable(identity, "PATH=", HOST_PATH);
-	if (err || !user)
-		return err;
-
-	identity->gid = user->pw_gid;
-	return add_variable(identity, "HOME=", user->pw_dir) ?:
-	       add_variable(identity, "USER=", user->pw_name) ?:
-	       add_variable(identity, "LOGNAME=", user->pw_name) ?:
-	       look_up_groups(identity, user->pw_name);
+	err = identity_add_variable(identity, "PATH=", HOST_PATH) ?:
+	      find_account(&account, name, uid);
+	/* The name may have gone to someone else since the manifest was read. */
+	if (!err && name && (!account.found || account.found->pw_uid != uid))
+		err = find_account(&account, NULL, uid);
+	if (!err && account.found)
+		err = use_account(identity, account.found);
+	free(account.buffer);
+	return err;
 }
 
 void identity_clear(struct identity *identity)

@@ -12,14 +12,18 @@ struct identity {
 	gid_t gid;
 	int group_count;
 	gid_t *groups;
-	char *environment[5];	/* NULL-terminated */
+	char *environment[6];	/* NULL-terminated */
 };
 
 /*
  * Fills in @identity for @uid. @name, which may be NULL, chooses among accounts with
  * that uid. Returns 0 or -ENOMEM. The caller clears @identity in both cases.
+ * This may wait for the user database, so it runs in a worker thread.
  */
 int identity_look_up(struct identity *identity, uid_t uid, const char *name);
+
+/* Appends @prefix and @value to the environment. After a lookup there is room for one. */
+int identity_add_variable(struct identity *identity, const char *prefix, const char *value);
 
 /* Frees what @identity points to. */
 void identity_clear(struct identity *identity);

@@ -1,13 +1,20 @@
 // SPDX-License-Identifier: MIT
-/* Tracking, stopping and reaping one host. */
-#include <signal.h>
+/* The list of hosts. */
+#include <linux/oom.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/pidfd.h>
-#include <sys/wait.h>
 
-#include "manager/base/log.h"
+#include "manager/base/cgroup.h"
 #include "manager/host/host.h"
+
+/* The note on a cgroup is "UID PID LABEL". */
+#define NOTE_MAX	(sizeof("4294967295 2147483647 ") + LABEL_MAX)
+
+void host_mark_exited(struct host *host)
+{
+	host->exited = true;
+	host->processes.leader_exited = true;
+}
 
 /* The process stays unreaped until the review, so the driver can still say how it ended. */
 static int on_host_exit(struct sd_event_source *source, int fd __always_unused,
@@ -15,7 +22,7 @@ static int on_host_exit(struct sd_event_source *source, int fd __always_unused,
 {
 	struct host *host = data;
 
-	host->exited = true;
+	host_mark_exited(host);
 	manager_schedule_review(host->manager, manager_now());
 	return sd_event_source_set_enabled(source, SD_EVENT_OFF);
 }
@@ -29,13 +36,50 @@ struct host *host_new(struct manager *manager, const char *label, uid_t uid)
 	host->manager = manager;
 	snprintf(host->label, sizeof(host->label), "%s", label);
 	host->uid = uid;
+	host->oom.limit = OOM_SCORE_ADJ_MAX;
 	LIST_INSERT_HEAD(&manager->hosts, host, link);
 	return host;
 }
 
 int host_watch(struct host *host)
 {
+	host->processes.session = host->pid;
 	return watch_exit(host->manager->loop, host->pid, on_host_exit, host, &host->exit);
+}
+
+void host_label_cgroup(const struct host *host)
+{
+	char note[NOTE_MAX];
+
+	snprintf(note, sizeof(note), "%u %d %s", host->uid, host->pid, host->label);
+	if (host->processes.cgroup)
+		cgroup_set_note(host->processes.cgroup, note);
+}
+
+void host_adopt_cgroup(struct manager *manager, const char *cgroup)
+{
+	char note[NOTE_MAX], *label;
+	struct host *host;
+	uid_t uid;
+	pid_t pid;
+
+	cgroup_get_note(cgroup, note, sizeof(note));
+	uid = strtoul(note, &label, 10);
+	pid = (pid_t)strtol(label, &label, 10);
+	/* Someone may have moved the first process of a live host to another cgroup. */
+	LIST_FOREACH(host, &manager->hosts, link) {
+		if (host->pid == pid && !host->exited && !host->processes.cgroup) {
+			host->processes.cgroup = strdup(cgroup);
+			return;
+		}
+	}
+	host = host_new(manager, label + !!*label, uid);
+	if (!host)
+		return;
+	host->pid = pid;
+	host->processes.cgroup = strdup(cgroup);
+	host_mark_exited(host);
+	host->reaped = true;
 }
 
 void host_close_channel(struct host *host)
@@ -52,6 +96,8 @@ void host_free(struct host *host)
 	host_close_channel(host);
 	sd_event_source_disable_unref(host->exit);
 	manifest_put(host->manifest);
+	free(host->processes.cgroup);
+	free(host->oom.others);
 	free(host);
 }
 
@@ -67,7 +113,7 @@ struct host *host_find(const struct manager *manager, const char *label, uid_t u
 	struct host *host;
 
 	LIST_FOREACH(host, &manager->hosts, link)
-		if (host->uid == uid && !strcmp(host->label, label))
+		if (host->uid == uid && !host->detached && !strcmp(host->label, label))
 			break;
 	return host;
 }
@@ -78,71 +124,7 @@ struct host *host_find_task(const struct manager *manager, const struct provlink
 	struct host *host;
 
 	LIST_FOREACH(host, &manager->hosts, link)
-		if (host->id ? host->id == task->id : host->pid == task->pid)
+		if (host->id ? host->id == task->id : !host->reaped && host->pid == task->pid)
 			break;
 	return host;
-}
-
-/* The whole group is signalled, since the program may be a wrapper around the real server. */
-static void host_signal(const struct host *host, int signal)
-{
-	if (kill(-host->pid, signal))
-		pidfd_send_signal(sd_event_source_get_io_fd(host->exit), signal, NULL, 0);
-}
-
-void host_stop(struct host *host, const char *why)
-{
-	struct manager *manager = host->manager;
-
-	if (host->kill_at || host->exited || provlink_manager_dismiss(manager->link, host->id))
-		return;
-	log_line("ending host %s[%d]: %s", catalog_label_name(host->label), host->pid, why);
-	host_signal(host, SIGTERM);
-	host_signal(host, SIGCONT);
-	host->kill_at = manager_now() + manager->kill_timeout_ms * USEC_PER_MSEC;
-	manager_schedule_review(manager, host->kill_at);
-}
-
-static void reap(struct host *host)
-{
-	struct provlink_task end = { 0 };
-	char words[PROVLINK_DESCRIPTION_MAX] = "is gone";
-	siginfo_t info = { 0 };
-
-	/* An adopted host is not a child, and its status goes to another. */
-	if (!waitid(P_PIDFD, sd_event_source_get_io_fd(host->exit), &info, WEXITED | WNOHANG)) {
-		end.cause = info.si_code == CLD_EXITED ? PROVLINK_CAUSE_EXITED :
-							 PROVLINK_CAUSE_SIGNALED;
-		end.code = info.si_status;
-		provlink_describe_end(words, sizeof(words), &end);
-	}
-	log_line("host %s[%d] %s", catalog_label_name(host->label), host->pid, words);
-	host->reaped = true;
-}
-
-void host_advance_stop(struct host *host, uint64_t now)
-{
-	if (host->publish_timed_out && !host->kill_at)
-		host->kill_at = now;
-	if (host->kill_at && !host->killed && now >= host->kill_at) {
-		if (!host->publish_timed_out)
-			log_line("killing host %s[%d]: SIGTERM did not end it",
-				 catalog_label_name(host->label), host->pid);
-		host_signal(host, SIGKILL);
-		host->killed = true;
-	}
-	if (host->exited && !host->reaped)
-		reap(host);
-
-	if (!host->kill_at || host->killed) {
-		if (host->reaped)
-			host_free(host);
-	} else if (!host->reaped) {
-		manager_schedule_review(host->manager, host->kill_at);
-	} else if (kill(-host->pid, 0)) {
-		host_free(host);
-	} else {
-		/* The rest of its group is still ending, and no descriptor says when it has. */
-		manager_schedule_review(host->manager, now + REVIEW_INTERVAL);
-	}
 }

@@ -9,10 +9,20 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "common/stdfds.h"
 #include "manager/base/log.h"
+#include "manager/base/mappings.h"
 #include "manager/host/relay.h"
 
 #define SOURCE_MAX	(MANIFEST_MAX_NAME + sizeof("[2147483647]"))
+#define RELAY_SOCKET	(STDERR_FILENO + 1)
+
+/* The manager never waits for the relay, so the socket has room for thousands of new hosts. */
+#define SOCKET_ROOM	(4 << 20)
+
+/* A slow reader of the log slows the hosts down. One that has stalled loses lines. */
+#define LOG_WAIT_MS	1000
+#define LOG_FINISH_MS	60000
 
 /* A stream is the output of one host. A line that fills the buffer is split. */
 struct stream {
@@ -118,16 +128,23 @@ static int on_new_host(struct sd_event_source *input, int socket, uint32_t event
 static int run_relay(int socket)
 {
 	sd_event *loop;
+	int err;
 
 	setsid();
 	prctl(PR_SET_NAME, "provlink-relay");
-	if (dup2(socket, STDIN_FILENO) < 0 || chdir("/"))
+	if (dup2(socket, RELAY_SOCKET) < 0 || chdir("/"))
 		return -errno;
+	close(STDIN_FILENO);
 	close(STDOUT_FILENO);
-	closefrom(STDERR_FILENO + 1);
-	if (sd_event_new(&loop) < 0 || add_input(loop, STDIN_FILENO, on_new_host, NULL))
-		return -ENOMEM;
-	return sd_event_loop(loop);
+	closefrom(RELAY_SOCKET + 1);
+	err = stdfds_reserve();
+	log_init_child();
+	if (err || sd_event_new(&loop) < 0 || add_input(loop, RELAY_SOCKET, on_new_host, NULL))
+		return err ?: -ENOMEM;
+	log_use_loop(loop, LOG_WAIT_MS);
+	err = sd_event_loop(loop);
+	log_finish(LOG_FINISH_MS);
+	return err;
 }
 
 /* This forks twice, so that the manager's children are exactly its hosts. */
@@ -154,6 +171,8 @@ static int on_relay_gone(struct sd_event_source *source __always_unused, int fd 
 
 	log_line("the output relay has died; starting another for new hosts");
 	manager->relay = sd_event_source_disable_unref(manager->relay);
+	/* The next review hides them again. */
+	mappings_hide_from_children(false);
 	return relay_start(manager) ? sd_event_exit(manager->loop, EXIT_FAILURE) : 0;
 }
 
@@ -163,6 +182,7 @@ int relay_start(struct manager *manager)
 
 	if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, sockets))
 		return log_failure(-errno, "start the relay");
+	setsockopt(sockets[0], SOL_SOCKET, SO_SNDBUFFORCE, &(int) { SOCKET_ROOM }, sizeof(int));
 	err = fork_relay(sockets[1]);
 	close(sockets[1]);
 	if (err)
@@ -192,7 +212,7 @@ int relay_attach(const struct manager *manager, int fd, const char *name, pid_t 
 	};
 
 	memcpy(CMSG_DATA(&control.header), &fd, sizeof(fd));
-	return sendmsg(socket, &message, MSG_NOSIGNAL) < 0 ? -errno : 0;
+	return sendmsg(socket, &message, MSG_NOSIGNAL | MSG_DONTWAIT) < 0 ? -errno : 0;
 }
 
 int relay_open_pipe(uid_t uid, int ends[2])

@@ -7,6 +7,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "manager/base/cgroup.h"
 #include "manager/host/relay.h"
 #include "manager/host/spawn.h"
 
@@ -66,6 +67,31 @@ static int release_child(struct host *host, uint64_t launch, int output)
 	return 0;
 }
 
+static void drop_cgroup(struct host *host)
+{
+	if (host->processes.cgroup)
+		cgroup_remove(host->processes.cgroup);
+	free(host->processes.cgroup);
+	host->processes.cgroup = NULL;
+}
+
+/* A system call filter may refuse clone3(), and the cgroup may refuse a process. */
+static pid_t start_child(struct host *host, struct child_plan *plan)
+{
+	pid_t pid;
+
+	host->processes.cgroup = cgroup_take(&plan->cgroup);
+	pid = child_start(plan);
+	if (plan->cgroup < 0)
+		return pid;
+	close(plan->cgroup);
+	if (pid >= 0)
+		return pid;
+	drop_cgroup(host);
+	plan->cgroup = -1;
+	return child_start(plan);
+}
+
 static int start_with_output(struct host *host, uint64_t launch, struct child_plan *plan)
 {
 	int ends[2], err = relay_open_pipe(host->uid, ends);
@@ -73,7 +99,7 @@ static int start_with_output(struct host *host, uint64_t launch, struct child_pl
 	if (err)
 		return err;
 	plan->output = ends[1];
-	host->pid = child_start(plan);
+	host->pid = start_child(host, plan);
 	err = host->pid < 0 ? host->pid : release_child(host, launch, ends[0]);
 	close(ends[0]);
 	close(ends[1]);
@@ -93,22 +119,38 @@ static int start_with_channel(struct host *host, uint64_t launch, struct child_p
 	return err;
 }
 
-void spawn_host(struct manager *manager, uint64_t launch, struct manifest *manifest, uid_t uid)
+static int add_authorities(const struct catalog *catalog, const struct manifest *manifest,
+			   struct identity *user)
 {
-	struct child_plan plan = { .inheritance = &manager->inheritance, .argv = manifest->argv };
+	char *authorities = catalog_host_authorities(catalog, manifest);
+	int err = -ENOMEM;
+
+	if (authorities)
+		err = identity_add_variable(user, MANAGER_AUTHORITIES_VARIABLE "=", authorities);
+	free(authorities);
+	return err;
+}
+
+void spawn_host(struct manager *manager, uint64_t launch, struct manifest *manifest,
+		struct identity *user)
+{
+	struct child_plan plan = {
+		.inheritance = &manager->inheritance, .identity = user, .argv = manifest->argv,
+	};
 	char label[LABEL_MAX];
 	struct host *host;
 	int err = -ENOMEM;
 
 	catalog_label(manifest, label);
-	host = host_new(manager, label, uid);
+	host = host_new(manager, label, user->uid);
 	if (host) {
 		host_set_manifest(host, manifest);
-		err = identity_look_up(&plan.identity, uid, manifest->user) ?:
+		err = add_authorities(&manager->catalog, manifest, user) ?:
 		      start_with_channel(host, launch, &plan);
-		identity_clear(&plan.identity);
-		if (err)
+		if (err) {
+			drop_cgroup(host);
 			host_free(host);
+		}
 	}
 	if (err && err != -ESTALE)
 		provlink_manager_fail(manager->link, launch, err, "cannot create its process");

@@ -5,8 +5,9 @@
 
 #include "manager/host/host.h"
 
-/* Starts a new host as @uid for the launch with the id @launch. */
-void spawn_host(struct manager *manager, uint64_t launch, struct manifest *manifest, uid_t uid);
+/* Starts a new host for the launch with the id @launch. Adds a variable to @user. */
+void spawn_host(struct manager *manager, uint64_t launch, struct manifest *manifest,
+		struct identity *user);
 
 /* Gives @launch to @host. Returns false if @host is ending, and the launch has to wait. */
 bool spawn_join(struct host *host, uint64_t launch);

@@ -79,7 +79,7 @@ static uint32_t flags_of(const struct manifest *manifest)
 int declaration_update(struct provlink *link, const struct manifest *manifest,
 		       size_t authority_count)
 {
-	char authorities[MANIFEST_MAX_AUTHORITIES * (MANIFEST_MAX_NAME + 1)], label[LABEL_MAX];
+	char authorities[AUTHORITIES_TEXT_MAX], label[LABEL_MAX];
 	struct provlink_access_rule rules[MANIFEST_MAX_RULES];
 	const struct provlink_declaration declaration = {
 		.authorities = authorities,
@@ -94,13 +94,11 @@ int declaration_update(struct provlink *link, const struct manifest *manifest,
 		.not_responding_ns = manifest->not_responding_timeout_ms * NSEC_PER_MSEC,
 	};
 	struct rule_storage *storage = malloc(manifest->rule_count * sizeof(*storage));
-	char *end = stpcpy(authorities, manifest->authorities[0]);
 	int err;
 
 	if (!storage)
 		return -ENOMEM;
-	for (size_t i = 1; i < authority_count; i++)
-		end = stpcpy(stpcpy(end, ";"), manifest->authorities[i]);
+	catalog_join_authorities(authorities, manifest, authority_count);
 	for (size_t i = 0; i < manifest->rule_count; i++)
 		rules[i] = make_rule(&manifest->rules[i], &storage[i]);
 	catalog_label(manifest, label);

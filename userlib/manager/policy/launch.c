@@ -3,11 +3,29 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "manager/base/log.h"
+#include "manager/base/worker.h"
 #include "manager/host/spawn.h"
+#include "manager/host/stop.h"
 #include "manager/policy/launch.h"
 
 /* A predecessor that only closed its handle may live on, so a launch waits only this long. */
 #define PREDECESSOR_TIMEOUT	(1000 * USEC_PER_MSEC)
+
+/* A user lookup that takes this long is logged. */
+#define SLOW_LOOKUP		(2000 * USEC_PER_MSEC)
+
+/* The worker thread has all but @launch, @slow_at and @done until the job has run. */
+struct lookup {
+	struct job job;
+	struct launch *launch;		/* NULL if that ended first */
+	uint64_t slow_at;		/* 0 once that has been logged */
+	bool done;
+	struct manifest *manifest;
+	uid_t uid;
+	struct identity user;
+	int err;
+};
 
 struct launch {
 	TAILQ_ENTRY(launch) link;
@@ -18,10 +36,22 @@ struct launch {
 	char authority[PROVLINK_AUTHORITY_MAX + 1];
 	sd_event_source *predecessor;	/* until it is gone */
 	uint64_t predecessor_deadline;	/* 0 for as long as it takes */
+	struct lookup *lookup;		/* NULL until it needs a new host */
 };
+
+static void lookup_free(struct lookup *lookup)
+{
+	identity_clear(&lookup->user);
+	manifest_put(lookup->manifest);
+	free(lookup);
+}
 
 static void launch_free(struct launch *launch)
 {
+	if (launch->lookup && launch->lookup->done)
+		lookup_free(launch->lookup);
+	else if (launch->lookup)
+		launch->lookup->launch = NULL;
 	TAILQ_REMOVE(&launch->manager->launches, launch, link);
 	sd_event_source_disable_unref(launch->predecessor);
 	free(launch);
@@ -40,21 +70,99 @@ static bool waits_for_predecessor(const struct launch *launch)
 /* Returns false if the launch has to wait until @host is gone. */
 static bool use_host(const struct launch *launch, struct host *host)
 {
-	if (host->serving)
+	if (host->serving && !host->misnamed)
 		return spawn_join(host, launch->id);
 	if (host->empty)
 		host_stop(host, "a new one is needed");
 	return false;
 }
 
+static void launch_advance(struct launch *launch, bool reviewed);
+
+static void run_lookup(struct job *job)
+{
+	struct lookup *lookup = (struct lookup *)job;
+
+	lookup->err = identity_look_up(&lookup->user, lookup->uid, lookup->manifest->user);
+}
+
+static void on_lookup_done(struct job *job)
+{
+	struct lookup *lookup = (struct lookup *)job;
+
+	lookup->done = true;
+	if (lookup->launch)
+		launch_advance(lookup->launch, false);
+	else
+		lookup_free(lookup);
+}
+
+static int start_lookup(struct launch *launch, struct manifest *manifest)
+{
+	struct lookup *lookup = malloc(sizeof(*lookup));
+	int err;
+
+	if (!lookup)
+		return -ENOMEM;
+	*lookup = (struct lookup) {
+		.job = { .run = run_lookup, .done = on_lookup_done },
+		.launch = launch,
+		.slow_at = manager_now() + SLOW_LOOKUP,
+		.manifest = manifest_get(manifest),
+		.uid = launch->uid,
+	};
+	err = worker_submit(&lookup->job);
+	if (err)
+		lookup_free(lookup);
+	else
+		launch->lookup = lookup;
+	return err;
+}
+
+static void log_if_slow(const struct launch *launch)
+{
+	struct lookup *lookup = launch->lookup;
+
+	if (lookup->slow_at > manager_now()) {
+		manager_schedule_review(launch->manager, lookup->slow_at);
+	} else if (lookup->slow_at) {
+		log_line("%s: still waiting for the user database to look up uid %u",
+			 launch->authority, launch->uid);
+		lookup->slow_at = 0;
+	}
+}
+
+/* Returns false if the launch has to wait for the lookup of its user. */
+static bool start_host(struct launch *launch, struct manifest *manifest)
+{
+	int err = launch->lookup ? 0 : start_lookup(launch, manifest);
+
+	if (!err && !launch->lookup->done) {
+		log_if_slow(launch);
+		return false;
+	}
+	if (!err)
+		err = launch->lookup->err;
+	if (err)
+		provlink_manager_fail(launch->manager->link, launch->id, err,
+				      "cannot look up its user");
+	else
+		spawn_host(launch->manager, launch->id, manifest, &launch->lookup->user);
+	return true;
+}
+
 /* A running host's state is current only if the hosts have just been @reviewed. */
 static void launch_advance(struct launch *launch, bool reviewed)
 {
 	struct manager *manager = launch->manager;
-	struct manifest *manifest = catalog_find(&manager->catalog, launch->key);
+	struct manifest *manifest;
 	char label[LABEL_MAX];
 	struct host *host;
 
+	/* A review follows the first load of the manifests. */
+	if (!manager->catalog.set)
+		return;
+	manifest = catalog_find(&manager->catalog, launch->key);
 	if (!manifest) {
 		provlink_manager_fail(manager->link, launch->id, -ENOENT, "it has no manifest");
 		launch_free(launch);
@@ -66,8 +174,11 @@ static void launch_advance(struct launch *launch, bool reviewed)
 	catalog_label(manifest, label);
 	host = host_find(manager, label, launch->uid);
 	if (!host) {
-		spawn_host(manager, launch->id, manifest, launch->uid);
-		launch_free(launch);
+		if (start_host(launch, manifest))
+			launch_free(launch);
+	} else if (host->exited) {
+		/* The review that frees the host tries this launch again. */
+		return;
 	} else if (!reviewed || !host->id) {
 		manager_schedule_review(manager, manager_now());
 	} else if (use_host(launch, host)) {

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Lending a host the OOM score of its most important client. While a score is
- * lowered, the host's cookie holds its own, for a restarted manager to restore.
+ * Lending a host the OOM score of its most important client. That score is a limit:
+ * each of the host's processes has its own score or the limit, whichever is lower.
+ * The host's cookie holds the first process's own score, for a restarted manager.
  */
 #ifndef PROVLINK_MANAGER_POLICY_OOM_H
 #define PROVLINK_MANAGER_POLICY_OOM_H

@@ -4,6 +4,7 @@
 #include <inttypes.h>
 
 #include "manager/base/log.h"
+#include "manager/policy/autostart.h"
 #include "manager/policy/records.h"
 
 static void log_record(const struct provlink_record_entry *record)
@@ -35,12 +36,17 @@ static void log_record(const struct provlink_record_entry *record)
 }
 
 /* Only declared providers are logged: any user can make records of others at will. */
-void records_log(struct manager *manager)
+void records_read(struct manager *manager)
 {
 	const struct provlink_record_entry *record;
 	int err;
 
-	while (!(err = provlink_records_next(manager->records, &record)) || err == -EOVERFLOW)
-		if (!err && record->flags & PROVLINK_PROVIDER_DECLARED)
+	while (!(err = provlink_records_next(manager->records, &record)) || err == -EOVERFLOW) {
+		if (err) {
+			autostart_note_record(manager, NULL);
+		} else if (record->flags & PROVLINK_PROVIDER_DECLARED) {
 			log_record(record);
+			autostart_note_record(manager, record);
+		}
+	}
 }

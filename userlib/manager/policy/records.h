@@ -5,7 +5,7 @@
 
 #include "manager/state/manager.h"
 
-/* Logs the records that are new since the last call. */
-void records_log(struct manager *manager);
+/* Logs the records that are new since the last call, and passes them on to autostart. */
+void records_read(struct manager *manager);
 
 #endif /* PROVLINK_MANAGER_POLICY_RECORDS_H */

@@ -6,29 +6,67 @@
 
 #include "common/text.h"
 #include "manager/base/log.h"
+#include "manager/base/worker.h"
+#include "manager/policy/autostart.h"
 #include "manager/policy/declare.h"
 #include "manager/policy/reload.h"
 #include "manager/state/saved.h"
 
+/* Messages are collected, one to a line, because a worker thread may not use the log. */
+struct messages {
+	FILE *out;
+	char *text;
+	size_t size;
+};
+
+/* While the job runs, the worker thread has all of this, and the manager's directories. */
 struct reload {
+	struct job job;
 	struct manager *manager;
-	FILE *copy;
-	int problems;
+	reload_done_fn done;
 
 	/* These are the declarations that the driver had before the reload. */
 	struct provlink_snapshot *snapshot;
 	struct catalog_key *declared;	/* sorted; points into the snapshot */
 	size_t declared_count;
+
+	struct manifest_set *previous;
+	struct manifest_set *loaded;
+	int err;
+	int save_err;
+	int problem_count;
+	struct messages problems;
+	struct messages saved_copy;	/* about the saved manifests; only for the log */
 };
 
 static void report(void *data, const char *message)
 {
 	struct reload *reload = data;
 
-	reload->problems++;
-	log_line("%s", message);
-	if (reload->copy)
-		fprintf(reload->copy, "%s\n", message);
+	reload->problem_count++;
+	fprintf(reload->problems.out, "%s\n", message);
+}
+
+static void report_saved_copy(void *out, const char *message)
+{
+	fprintf(out, "in the saved copy of the manifests: %s\n", message);
+}
+
+static int messages_open(struct messages *messages)
+{
+	messages->out = open_memstream(&messages->text, &messages->size);
+	return messages->out ? 0 : -ENOMEM;
+}
+
+/* Logs the messages and closes their stream. The text stays, for the caller to free. */
+static void messages_log(struct messages *messages)
+{
+	const char *end;
+
+	if (!messages->out || fclose(messages->out) || !messages->text)
+		return;
+	for (const char *line = messages->text; (end = strchr(line, '\n')); line = end + 1)
+		log_line("%.*s", (int)(end - line), line);
 }
 
 __attribute__((format(printf, 2, 3)))
@@ -89,19 +127,19 @@ static bool is_in_force(const struct manifest *manifest, void *data)
 				     catalog_compare_keys);
 }
 
-static int load_manifests(struct reload *reload)
+/* This runs in a worker thread, since it waits for the user database and for files. */
+static void load_manifests(struct job *job)
 {
+	struct reload *reload = (struct reload *)job;
 	const struct manifest_reporter reporter = { report, reload };
-	struct catalog *catalog = &reload->manager->catalog;
-	struct manifest_set *saved = NULL, *set;
-	int err;
+	const struct manifest_reporter saved_reporter = { report_saved_copy, reload->saved_copy.out };
 
-	if (!catalog->set && reload->declared_count)
-		saved = saved_read(is_in_force, reload);
-	err = manifest_set_load(reload->manager->directories, MANIFEST_TRUST_ROOT,
-				saved ? saved : catalog->set, &reporter, &set);
-	manifest_set_free(saved);
-	return err ? err : catalog_replace(catalog, set);
+	if (reload->saved_copy.out)
+		reload->previous = saved_read(is_in_force, reload, &saved_reporter);
+	reload->err = manifest_set_load(reload->manager->directories, MANIFEST_TRUST_ROOT,
+					reload->previous, &reporter, &reload->loaded);
+	if (!reload->err)
+		reload->save_err = saved_write(reload->loaded);
 }
 
 static void withdraw_removed(struct reload *reload)
@@ -150,55 +188,85 @@ static void declare_all(struct reload *reload)
 	}
 }
 
-int reload(struct manager *manager, FILE *copy)
+/* A provider that failed gets a new chance at once if its program or user has been changed. */
+static void reset_corrected(const struct reload *reload)
 {
-	struct reload reload = { .manager = manager, .copy = copy };
-	int err = list_declared(&reload);
+	const struct provlink_provider_entry *provider = NULL;
+	struct manager *manager = reload->manager;
 
-	if (!err)
-		err = load_manifests(&reload);
+	while ((provider = provlink_snapshot_next_provider(reload->snapshot, NULL, provider))) {
+		const struct catalog_key key = catalog_key_of_entry(provider);
+		const struct manifest *now, *before;
+		char name[CATALOG_NAME_MAX];
+
+		if (provider->state != PROVLINK_STATE_FAILED)
+			continue;
+		now = catalog_find(&manager->catalog, key);
+		before = now ? manifest_set_find(reload->previous, now->name) : NULL;
+		if (before && !manifest_same_host(before, now)) {
+			catalog_name(key, provider->uid, name);
+			provlink_reset(manager->link, name);
+		}
+	}
+}
+
+static void finish(struct job *job)
+{
+	struct reload *reload = (struct reload *)job;
+	struct manager *manager = reload->manager;
+	int err = reload->err ?: catalog_replace(&manager->catalog, reload->loaded);
+
 	if (!err) {
-		log_failure(saved_write(manager->catalog.set), "write " SAVED_PATH);
-		withdraw_removed(&reload);
-		declare_all(&reload);
-		log_line("manifests in force: %zu; problems: %d", manager->catalog.set->count,
-			 reload.problems);
+		withdraw_removed(reload);
+		declare_all(reload);
+		reset_corrected(reload);
+		autostart_update(manager);
 		/* The timeouts of hosts that run may have changed. */
 		manager_schedule_review(manager, manager_now());
 	}
-	free(reload.declared);
-	provlink_snapshot_free(reload.snapshot);
-	return err ? log_failure(err, "load the manifests") : reload.problems;
+	messages_log(&reload->saved_copy);
+	messages_log(&reload->problems);
+	log_failure(reload->save_err, "write " SAVED_PATH);
+	if (!log_failure(err, "load the manifests"))
+		log_line("manifests in force: %zu; problems: %d", manager->catalog.set->count,
+			 reload->problem_count);
+	reload->done(manager, err ?: reload->problem_count, reload->problems.text ?: "");
+
+	free(reload->saved_copy.text);
+	free(reload->problems.text);
+	manifest_set_free(reload->previous);
+	free(reload->declared);
+	provlink_snapshot_free(reload->snapshot);
+	free(reload);
 }
 
-/* The reply's tag says whether there were problems, and its bytes name them. */
-static int on_call(void *manager, struct provlink_request *request,
-		   const struct provlink_message *message)
+/* The job gets references of its own, so that the manager can exit while it runs. */
+static int prepare_previous(struct reload *reload)
 {
-	struct provlink_message reply = { 0 };
-	char *text = NULL;
-	FILE *copy;
-	int result;
+	const struct manifest_set *set = reload->manager->catalog.set;
 
-	if (message->length || message->tag)
-		return -EINVAL;
-	copy = open_memstream(&text, &reply.length);
-	if (!copy)
-		return -ENOMEM;
-	result = reload(manager, copy);
-	if (fclose(copy))
-		result = -ENOMEM;
-	reply.data = text;
-	reply.tag = result > 0;
-	if (result >= 0)
-		result = provlink_reply(request, &reply);
-	free(text);
-	return result;
+	if (!set)
+		return reload->declared_count ? messages_open(&reload->saved_copy) : 0;
+	reload->previous = manifest_set_copy(set);
+	return reload->previous ? 0 : -ENOMEM;
 }
 
-int reload_publish(struct manager *manager, struct provlink_provider **provider)
+void reload_start(struct manager *manager, reload_done_fn done)
 {
-	static const struct provlink_provider_ops ops = { .transact = on_call };
+	struct reload *reload = calloc(1, sizeof(*reload));
+	int err;
 
-	return provlink_publish(manager->link, MANAGER_AUTHORITY, &ops, manager, provider);
+	if (!reload) {
+		done(manager, log_failure(-ENOMEM, "load the manifests"), "");
+		return;
+	}
+	reload->job = (struct job) { .run = load_manifests, .done = finish };
+	reload->manager = manager;
+	reload->done = done;
+	err = messages_open(&reload->problems) ?: list_declared(reload) ?:
+	      prepare_previous(reload) ?: worker_submit(&reload->job);
+	if (err) {
+		reload->err = err;
+		finish(&reload->job);
+	}
 }

@@ -6,12 +6,15 @@
 #include "manager/state/manager.h"
 
 /*
- * Logs each problem, and writes it to @copy unless that is NULL. Returns their
- * number, or a negative errno if nothing could be done.
+ * This gets the number of problems, or a negative errno if nothing could be done. @report
+ * has a line for each problem, and is valid only during the call.
  */
-int reload(struct manager *manager, FILE *copy);
+typedef void (*reload_done_fn)(struct manager *manager, int result, const char *report);
 
-/* Publishes the provider that "provlink reload" calls. */
-int reload_publish(struct manager *manager, struct provlink_provider **provider);
+/*
+ * Loads the manifests in a worker thread, puts them in force, logs each problem, and
+ * calls @done. It may call @done before it returns. Only one reload may run at a time.
+ */
+void reload_start(struct manager *manager, reload_done_fn done);
 
 #endif /* PROVLINK_MANAGER_POLICY_RELOAD_H */

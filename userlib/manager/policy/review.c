@@ -4,9 +4,17 @@
 #include <sys/param.h>
 
 #include "manager/base/log.h"
-#include "manager/host/host.h"
+#include "manager/host/stop.h"
+#include "manager/policy/names.h"
 #include "manager/policy/oom.h"
 #include "manager/policy/review.h"
+
+/* Each review adds this many times its own duration to a debt, which time pays off. */
+#define REVIEW_COST_FACTOR	20
+#define REVIEW_DEBT_ALLOWED	(500 * USEC_PER_MSEC)
+
+/* A launch is a burst of changes, and one review after it is enough. */
+#define REVIEW_BURST		(2 * USEC_PER_MSEC)
 
 struct review {
 	struct manager *manager;
@@ -14,38 +22,25 @@ struct review {
 	uint64_t now;
 };
 
-static int adopt(struct manager *manager, const struct provlink_host_entry *entry)
+/*
+ * A new client's OOM score should reach its host at once. The debt keeps clients that
+ * come and go all the time from using up a CPU through the manager.
+ */
+void review_soon(struct manager *manager)
 {
-	const char *label = provlink_entry_text(&entry->head, entry->label_at);
-	struct host *host = host_new(manager, label, entry->uid);
-	int err;
+	uint64_t now = manager_now(), delay = manager->can_lend ? 0 : REVIEW_BURST;
 
-	if (!host)
-		return -ENOMEM;
-	host->pid = entry->host.pid;
-	err = host_watch(host);
-	if (err) {
-		host_free(host);
-		return err == -ESRCH ? 0 : err;
-	}
-	host->id = entry->host.id;
-	oom_adopt(host, entry);
-	log_line("adopted host %s[%d]", catalog_label_name(label), host->pid);
-	return 0;
+	if (manager->review_debt_until > now + REVIEW_DEBT_ALLOWED)
+		delay = REVIEW_INTERVAL;
+	manager_schedule_review(manager, now + delay);
 }
 
-int review_adopt(struct manager *manager)
+static void add_debt(struct manager *manager, uint64_t began)
 {
-	const struct provlink_host_entry *entry = NULL;
-	struct provlink_snapshot *snapshot;
-	int err = provlink_snapshot_take(manager->link, PROVLINK_SNAPSHOT_HOSTS, &snapshot);
+	uint64_t now = manager_now();
+	uint64_t until = MAX(manager->review_debt_until, now) + REVIEW_COST_FACTOR * (now - began);
 
-	if (err)
-		return err;
-	while (!err && (entry = provlink_snapshot_next_host(snapshot, entry)))
-		err = adopt(manager, entry);
-	provlink_snapshot_free(snapshot);
-	return err;
+	manager->review_debt_until = MIN(until, now + 2 * REVIEW_DEBT_ALLOWED);
 }
 
 /* Walks the providers of @host that have not ended. */
@@ -151,14 +146,31 @@ static void review_empty(const struct review *review, struct host *host)
 		manager_schedule_review(review->manager, host->publish_deadline);
 }
 
+static bool another_process_serves(const struct review *review, const struct host *host)
+{
+	const struct provlink_provider_entry *provider = NULL;
+
+	while ((provider = next_live_provider(review, host, provider)))
+		if (provider->host.id && provider->host.id != host->id)
+			return true;
+	return false;
+}
+
 static void review_host(const struct review *review, struct host *host)
 {
 	uint64_t idle_at;
 
+	if (!host->id)
+		host_label_cgroup(host);
 	host->id = host->entry->host.id;
+	host->started = host->entry->flags & PROVLINK_HOST_STARTED;
+	host->alive_in_driver = host->entry->host.cause == PROVLINK_CAUSE_NONE;
 	host->publish_timed_out = host->entry->host.cause == PROVLINK_CAUSE_LAUNCH_FAILED;
-	if (host->exited || host->entry->host.cause != PROVLINK_CAUSE_NONE)
+	if (host->exited || !host->alive_in_driver) {
+		host->detached = another_process_serves(review, host);
 		return;
+	}
+	names_review(host, review->snapshot, review->now);
 	host->empty = !host->entry->providers;
 	idle_at = update_usage(review, host);
 	if (host->empty)
@@ -174,6 +186,7 @@ int review_hosts(struct manager *manager)
 	const struct provlink_host_entry *entry = NULL;
 	struct review review = { .manager = manager };
 	struct host *host, *next;
+	uint64_t began = manager_now();
 	int err = provlink_snapshot_take(manager->link, PROVLINK_SNAPSHOT_HOSTS, &review.snapshot);
 
 	if (err)
@@ -182,6 +195,8 @@ int review_hosts(struct manager *manager)
 	LIST_FOREACH(host, &manager->hosts, link) {
 		host->serving = false;
 		host->empty = false;
+		host->detached = false;
+		host->alive_in_driver = false;
 	}
 	while ((entry = provlink_snapshot_next_host(review.snapshot, entry))) {
 		host = host_find_task(manager, &entry->host);
@@ -197,6 +212,8 @@ int review_hosts(struct manager *manager)
 		host->entry = NULL;
 		host_advance_stop(host, review.now);
 	}
+	reap_orphans(manager);
 	provlink_snapshot_free(review.snapshot);
+	add_debt(manager, began);
 	return 0;
 }

@@ -5,8 +5,8 @@
 
 #include "manager/state/manager.h"
 
-/* Takes over the hosts that an earlier manager started. Returns 0 or a negative errno. */
-int review_adopt(struct manager *manager);
+/* Schedules a review for a change to a host, as soon as the manager can afford one. */
+void review_soon(struct manager *manager);
 
 /*
  * Updates each host from a new snapshot, and stops those that are not needed. Schedules

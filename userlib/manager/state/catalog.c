@@ -6,6 +6,9 @@
 
 #include "manager/state/catalog.h"
 
+/* execve() refuses a variable of more than 128 KiB. */
+#define VARIABLE_MAX	(1 << 16)
+
 struct catalog_key catalog_key(uint32_t provider_flags, const char *authorities)
 {
 	bool user = provider_flags & PROVLINK_PROVIDER_USER_SCOPE;
@@ -103,6 +106,46 @@ void catalog_label(const struct manifest *manifest, char label[LABEL_MAX])
 		 manifest->scope == MANIFEST_SCOPE_USER ? "user" : "system",
 		 manifest->process ? "process" : "provider",
 		 manifest->process ? manifest->process : manifest->authorities[0]);
+}
+
+struct manifest *catalog_find_label(const struct catalog *catalog, const char *label)
+{
+	for (size_t i = 0; i < catalog->set->count; i++) {
+		char other[LABEL_MAX];
+
+		catalog_label(catalog->set->manifests[i], other);
+		if (!strcmp(other, label))
+			return catalog->set->manifests[i];
+	}
+	return NULL;
+}
+
+char *catalog_join_authorities(char *text, const struct manifest *manifest, size_t count)
+{
+	text = stpcpy(text, manifest->authorities[0]);
+	for (size_t i = 1; i < count; i++)
+		text = stpcpy(stpcpy(text, ";"), manifest->authorities[i]);
+	return text;
+}
+
+char *catalog_host_authorities(const struct catalog *catalog, const struct manifest *manifest)
+{
+	char *text = malloc(manifest->process ? VARIABLE_MAX : AUTHORITIES_TEXT_MAX), *end;
+
+	if (!text)
+		return NULL;
+	end = catalog_join_authorities(text, manifest, manifest->authority_count);
+	for (size_t i = 0; manifest->process && i < catalog->set->count; i++) {
+		const struct manifest *other = catalog->set->manifests[i];
+
+		if (end - text >= VARIABLE_MAX - AUTHORITIES_TEXT_MAX)
+			break;
+		if (other != manifest && other->enabled && other->process &&
+		    !strcmp(other->process, manifest->process))
+			end = catalog_join_authorities(stpcpy(end, " "), other,
+						       other->authority_count);
+	}
+	return text;
 }
 
 const char *catalog_label_name(const char *label)

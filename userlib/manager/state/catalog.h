@@ -8,6 +8,7 @@
 #include "manifest/manifest.h"
 
 #define CATALOG_NAME_MAX	(sizeof("4294967295@") + MANIFEST_MAX_NAME)
+#define AUTHORITIES_TEXT_MAX	(MANIFEST_MAX_AUTHORITIES * (MANIFEST_MAX_NAME + 1))
 #define LABEL_MAX		(sizeof("system provider ") + MANIFEST_MAX_NAME)
 
 /* A key names a declaration. */
@@ -44,8 +45,20 @@ void catalog_clear(struct catalog *catalog);
 /* Returns the manifest for @key, or NULL. It is borrowed until the catalog is replaced. */
 struct manifest *catalog_find(const struct catalog *catalog, struct catalog_key key);
 
+/* Writes the first @count authorities of @manifest as "a;b". Returns the end of that string. */
+char *catalog_join_authorities(char *text, const struct manifest *manifest, size_t count);
+
 /* Writes the label of the host of @manifest. Manifests with one label share a host. */
 void catalog_label(const struct manifest *manifest, char label[LABEL_MAX]);
+
+/* Returns a manifest whose host has this @label, or NULL. It is borrowed, too. */
+struct manifest *catalog_find_label(const struct catalog *catalog, const char *label);
+
+/*
+ * Returns the value of MANAGER_AUTHORITIES_VARIABLE for a launch of @manifest. The caller
+ * frees it. Returns NULL without memory.
+ */
+char *catalog_host_authorities(const struct catalog *catalog, const struct manifest *manifest);
 
 /* Returns the name that the log uses for a host, as a pointer into its @label. */
 const char *catalog_label_name(const char *label);

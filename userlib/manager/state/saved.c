@@ -9,7 +9,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "manager/base/log.h"
 #include "manager/state/saved.h"
 
 static int write_manifests(int fd, const struct manifest_set *set)
@@ -51,21 +50,17 @@ int saved_write(const struct manifest_set *set)
 	return err;
 }
 
-static FILE *open_trusted(void)
+static FILE *open_trusted(const struct manifest_reporter *reporter)
 {
 	FILE *in = fopen(SAVED_PATH, "re");
 	struct stat st;
 
 	if (!in || (!fstat(fileno(in), &st) && st.st_uid == geteuid() && !(st.st_mode & 0022)))
 		return in;
-	log_line("ignoring %s: someone other than root could have written it", SAVED_PATH);
+	reporter->report(reporter->data, SAVED_PATH
+			 ": it is ignored, since someone other than root could have written it");
 	fclose(in);
 	return NULL;
-}
-
-static void log_mistake(void *data __attribute__((unused)), const char *message)
-{
-	log_line("in the saved copy of %s", message);
 }
 
 static bool append(struct manifest_set *set, struct manifest *manifest)
@@ -80,12 +75,11 @@ static bool append(struct manifest_set *set, struct manifest *manifest)
 }
 
 struct manifest_set *saved_read(bool (*wanted)(const struct manifest *manifest, void *data),
-				void *data)
+				void *data, const struct manifest_reporter *reporter)
 {
-	const struct manifest_reporter reporter = { log_mistake, NULL };
 	size_t path_room = 0, text_room = 0;
 	char *path = NULL, *text = NULL;
-	FILE *in = open_trusted();
+	FILE *in = open_trusted(reporter);
 	struct manifest_set *set;
 	ssize_t size;
 
@@ -96,7 +90,7 @@ struct manifest_set *saved_read(bool (*wanted)(const struct manifest *manifest, 
 	       (size = getdelim(&text, &text_room, '\0', in)) > 0 && !text[size - 1]) {
 		struct manifest *manifest;
 
-		if (manifest_parse_saved(path, text, size - 1, &reporter, &manifest))
+		if (manifest_parse_saved(path, text, size - 1, reporter, &manifest))
 			continue;
 		if (!wanted(manifest, data) || !append(set, manifest))
 			manifest_put(manifest);

@@ -16,9 +16,9 @@ int saved_write(const struct manifest_set *set);
 
 /*
  * Returns the saved manifests that @wanted accepts, as a set for the caller to free.
- * Returns NULL if there is no usable copy.
+ * Returns NULL if there is no usable copy. This may wait for the user database.
  */
 struct manifest_set *saved_read(bool (*wanted)(const struct manifest *manifest, void *data),
-				void *data);
+				void *data, const struct manifest_reporter *reporter);
 
 #endif /* PROVLINK_MANAGER_STATE_SAVED_H */
