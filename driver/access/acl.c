@@ -254,7 +254,7 @@ void provlink_acl_revoke(struct provlink_acl *acl, const struct provlink_acl_cha
 
 /*
  * Refuses all later grants. Returns true, once at most, if the caller has to follow
- * with provlink_acl_clear(). Takes a fixed time, and does not sleep.
+ * with provlink_acl_free_grant(). Takes a fixed time, and does not sleep.
  */
 bool provlink_acl_close(struct provlink_acl *acl)
 {
@@ -267,17 +267,22 @@ bool provlink_acl_close(struct provlink_acl *acl)
 	return must_clear;
 }
 
-/* Frees every grant of a closed ACL. Call it with no lock held: it may sleep, and take long. */
-void provlink_acl_clear(struct provlink_acl *acl)
+/* Frees one grant of a closed ACL. Returns false if none was left. It does not sleep. */
+bool provlink_acl_free_grant(struct provlink_acl *acl)
 {
 	const struct provlink_acl_change everything = {
 		.path = { "", 0 },
 		.below = true,
-		.uid = INVALID_UID,
 		.access = PROVLINK_ACCESS_ALL,
 	};
+	struct provlink_grant *grant;
 
-	provlink_acl_revoke(acl, &everything);
+	spin_lock(&acl->lock);
+	grant = grant_of(rb_first(&acl->grants));
+	if (grant)
+		revoke_if_covered(acl, grant, &everything);
+	spin_unlock(&acl->lock);
+	return grant;
 }
 
 static void add_granted_rights(const struct provlink_acl *acl, kuid_t uid,

@@ -96,7 +96,7 @@ int provlink_acl_grant(struct provlink_acl *acl, const struct provlink_acl_chang
 		       struct provlink_user *payer);
 void provlink_acl_revoke(struct provlink_acl *acl, const struct provlink_acl_change *change);
 bool provlink_acl_close(struct provlink_acl *acl);
-void provlink_acl_clear(struct provlink_acl *acl);
+bool provlink_acl_free_grant(struct provlink_acl *acl);
 struct provlink_rights provlink_acl_rights(struct provlink_acl *acl,
 					   const struct provlink_caller *caller);
 u32 provlink_acl_access(struct provlink_acl *acl, const struct provlink_caller *caller,

@@ -31,6 +31,12 @@ void provlink_wake_after_unlock(wait_queue_head_t *queue)
 		wake_readers(queue);
 }
 
+bool provlink_can_defer_wakeups(void)
+{
+	provlink_assert_locked();
+	return nr_deferred < ARRAY_SIZE(deferred) / 2;
+}
+
 static noinline void unlock_and_wake(void)
 	__releases(&provlink_topology)
 {

@@ -59,6 +59,9 @@ void provlink_relock(void);
  */
 void provlink_wake_after_unlock(wait_queue_head_t *queue);
 
+/* Tells whether this hold of the topology lock can put off several more wake-ups. */
+bool provlink_can_defer_wakeups(void);
+
 /* Returns a number above all earlier ones, to name an object or an instant. Needs no lock. */
 u64 provlink_new_id(void);
 

@@ -82,7 +82,7 @@ void provlink_monitors_tell(struct provlink_user *user)
 
 	if (provlink_job_is_queued(&job))
 		return;
-	for (i = 0; i < PROVLINK_INLINE_STEPS; i++)
+	for (i = 0; i < PROVLINK_INLINE_STEPS && provlink_can_defer_wakeups(); i++)
 		if (!check_next_monitor())
 			return;
 	provlink_job_queue(&job, user);

@@ -25,6 +25,19 @@ int provlink_ioctl_version(const struct provlink_ioctl *ioctl)
 	return provlink_respond(ioctl, cmd);
 }
 
+/* Requests go to the first installer. One that exec has ended may still await its teardown. */
+static void add_installer(struct provlink_handle *handle)
+{
+	struct list_head *installers = &handle->process->installers;
+	const struct provlink_handle *first;
+
+	first = list_first_entry_or_null(installers, struct provlink_handle, installer_link);
+	if (first && provlink_handle_has_ended(first))
+		list_add(&handle->installer_link, installers);
+	else
+		list_add_tail(&handle->installer_link, installers);
+}
+
 static int configure(struct provlink_handle *handle, const struct provlink_ioc_configure *cmd)
 {
 	struct provlink_managed_host *host = provlink_managed_host_of_caller(handle);
@@ -53,7 +66,7 @@ static int configure(struct provlink_handle *handle, const struct provlink_ioc_c
 	if (cmd->clear & PROVLINK_HANDLE_INSTALLER)
 		list_del_init(&handle->installer_link);
 	if (cmd->set & PROVLINK_HANDLE_INSTALLER && list_empty(&handle->installer_link))
-		list_add_tail(&handle->installer_link, &handle->process->installers);
+		add_installer(handle);
 
 	spin_lock(&handle->lock);
 	WRITE_ONCE(handle->flags, (handle->flags | (cmd->set & KEPT_FLAGS)) & ~cmd->clear);

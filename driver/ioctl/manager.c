@@ -48,6 +48,9 @@ static struct provlink_managed_host *begin_new_host(struct new_host *fresh,
 
 	if (!is_my_child(fresh->process->pid))
 		return ERR_PTR(-EOWNERDEAD);
+	/* Its work goes on the queues of the user that it is to run as. */
+	provlink_user_put(fresh->process->user);
+	fresh->process->user = provlink_user_get(launch->provider->service->user);
 	process = provlink_process_track(fresh->process);
 	if (process->managed_host)
 		return ERR_PTR(-EEXIST);

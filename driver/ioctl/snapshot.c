@@ -6,6 +6,7 @@
  * taken again, a few times at most.
  */
 
+#include <linux/sched/signal.h>
 #include <linux/sizes.h>
 #include <linux/slab.h>
 
@@ -23,6 +24,7 @@ struct snapshot {
 	struct provlink_writer writer;
 	struct provlink_caller reader;
 	ktime_t now;
+	u64 began_at;
 	unsigned int visited;
 };
 
@@ -33,6 +35,12 @@ static void count_visit(struct snapshot *s)
 		return;
 	provlink_relock();
 	s->now = ktime_get();
+}
+
+/* Later objects are left out, so that nobody can prolong the walk by making more. */
+static bool is_in_walk(const struct snapshot *s, u64 id)
+{
+	return id < s->began_at && !fatal_signal_pending(current);
 }
 
 static bool belongs_to_reader(const struct snapshot *s, const struct provlink_handle *handle)
@@ -197,7 +205,7 @@ static void write_everything(struct snapshot *s)
 	struct provlink_provider *provider;
 	u64 next = 0;
 
-	while ((provider = provlink_provider_from(next))) {
+	while ((provider = provlink_provider_from(next)) && is_in_walk(s, provider->listed.id)) {
 		next = provider->listed.id + 1;
 		write_provider(s, provider, false);
 	}
@@ -230,7 +238,8 @@ static void write_host(struct snapshot *s, const struct provlink_managed_host *h
 
 	provlink_export_process(&entry.host, host->process);
 	provlink_write_entry(&s->writer, &entry.head, sizeof(entry), &label, 1);
-	while (host && (provider = provlink_managed_provider_from(host, next))) {
+	while (host && (provider = provlink_managed_provider_from(host, next)) &&
+	       is_in_walk(s, provider->listed.id)) {
 		next = provider->listed.id + 1;
 		entry.providers += write_provider(s, provider, true);
 		host = provlink_managed_host_find(id);
@@ -262,6 +271,7 @@ static void take_snapshot(struct snapshot *s, bool hosts)
 	do {
 		changes = provlink_topology_changes;
 		s->writer.used = 0;
+		s->began_at = provlink_new_id();
 		s->now = ktime_get();
 		if (hosts)
 			write_hosts(s);

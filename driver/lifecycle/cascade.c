@@ -61,7 +61,7 @@ static void kill_if_stable(struct provlink_connection *connection)
 	connection->to_report = 0;
 	victim->fatal_connection = connection;
 	victim->origin = provlink_provider_get(provlink_provider_origin(provider));
-	list_add_tail(&victim->kill_link, &victim->origin->unrecorded_kills);
+	list_add_tail(&victim->kill_link, &provider->unrecorded_kills);
 	if (provider->handle)
 		provider->host->steps_without_kill = 0;
 }
@@ -97,8 +97,10 @@ static bool begin_pass(struct provlink_process *process)
 
 	if (!now)
 		return false;
+	/* A process dies once. It could close handles or run exec without end. */
+	if (provlink_process_is_dead(process))
+		process->steps_without_kill = 0;
 	process->pass_began_at = now;
-	process->steps_without_kill = 0;
 	list_splice_init(&process->held_providers, &process->unchecked_providers);
 	return true;
 }
@@ -122,6 +124,8 @@ bool provlink_cascade_step(struct provlink_process *process, u64 until)
 	provlink_cascade_begin(provider, ended_at);
 	if (!provlink_cascade_next_holder(provider))
 		list_del_init(&provider->held_link);
+	else if (!list_is_singular(&process->unchecked_providers))
+		list_rotate_left(&process->unchecked_providers);
 	return true;
 }
 

@@ -7,7 +7,8 @@
  *
  * The cascade kills the stable clients of dying providers, one in each step. A
  * *pass* over a marked process visits the holders of each of its providers whose
- * handle has ended. It changes no state and tells nobody.
+ * handle has ended, taking the providers in turn. It changes no state and tells
+ * nobody.
  *
  * Each victim is marked as dead in turn. So the marks are the cascade's work list,
  * it needs neither memory nor recursion, and a cycle ends at a process that is

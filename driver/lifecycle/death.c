@@ -10,6 +10,10 @@
 #include "lifecycle/launch.h"
 #include "lifecycle/tell.h"
 #include "lifecycle/trace.h"
+#include "object/mark.h"
+
+/* In a longer chain of unrecorded kills, a cause may be recorded after its effects. */
+#define CAUSES_SEARCHED_MAX 64
 
 static void report_provider_death(struct provlink_provider *provider, u64 instant)
 {
@@ -29,7 +33,8 @@ static bool kill_or_report_step(struct provlink_provider *provider)
 	if (!provlink_provider_is_dying(provider))
 		return provlink_cascade_next_holder(provider);
 	ended_at = provlink_handle_ended_at(provider->handle);
-	if (!provlink_cascade_step(provider->host, ended_at))
+	if (!provlink_cascade_step(provider->host, ended_at) &&
+	    !provlink_process_detect_oom(provider->host))
 		report_provider_death(provider, ended_at);
 	return true;
 }
@@ -52,20 +57,30 @@ static void log_kill(struct provlink_provider *provider, struct provlink_process
 	provlink_lock();
 }
 
-bool provlink_record_kills_step(struct provlink_provider *origin)
+/* Returns the earliest victim, in the chain that led to @victim, whose kill is not yet recorded. */
+static struct provlink_process *first_unrecorded_cause(struct provlink_process *victim)
 {
-	struct provlink_connection *connection;
-	struct provlink_provider *provider;
-	struct provlink_process *victim;
+	const struct provlink_provider *provider;
+	unsigned int i;
+
+	for (i = 0; i < CAUSES_SEARCHED_MAX; i++) {
+		provider = victim->fatal_connection->provider;
+		if (!provider->origin || !provider->host->fatal_connection)
+			break;
+		victim = provider->host;
+	}
+	return victim;
+}
+
+void provlink_record_kill_step(struct provlink_process *process)
+{
+	struct provlink_process *victim = first_unrecorded_cause(process);
+	struct provlink_connection *connection = victim->fatal_connection;
+	struct provlink_provider *provider = connection->provider;
 
 	provlink_assert_locked();
-	victim = list_first_entry_or_null(&origin->unrecorded_kills, typeof(*victim), kill_link);
-	if (!victim)
-		return false;
-	connection = victim->fatal_connection;
-	provider = connection->provider;
 	if (kill_or_report_step(provider) || provlink_record_reserve())
-		return true;
+		return;
 
 	list_del(&victim->kill_link);
 	victim->fatal_connection = NULL;
@@ -75,19 +90,19 @@ bool provlink_record_kills_step(struct provlink_provider *origin)
 	provlink_job_queue(&victim->teardown, victim->user);
 	if (__ratelimit(&connection->handle->user->kill_messages))
 		log_kill(provider, victim);
-	return true;
 }
 
 bool provlink_settle_step(struct provlink_provider *provider)
 {
-	const struct provlink_process *host = provider->host;
+	struct provlink_process *host = provider->host;
 
 	provlink_assert_locked();
 	if (!provlink_provider_unsettled(provider))
 		return false;
-	if (host && host->fatal_connection)
-		return provlink_record_kills_step(host->origin);
-	return kill_or_report_step(provider);
+	if (!host || !host->fatal_connection)
+		return kill_or_report_step(provider);
+	provlink_record_kill_step(host);
+	return true;
 }
 
 bool provlink_settle(struct provlink_provider *provider)

@@ -8,14 +8,14 @@
  * One rule orders a death: **nobody learns of it, and no count on its providers
  * changes, before the dead host's stable clients have been signalled.** A task that
  * meets a dying provider therefore *settles* it first. It finishes the kills for
- * that one host, and then turns the provider dead. It does no work for other hosts.
+ * that one host, and then turns the provider dead. It does nothing for unrelated hosts.
  *
  * For example, a host dies just before its stable client releases its reference.
  * The release finds the provider dying, and settles it. That kills the client,
  * whether or not the reaper has run yet.
  *
- * Kills are recorded afterwards, in the order in which they were made. So the
- * record of a cause always comes before the records of its effects.
+ * Kills are recorded afterwards. The record of a cause comes before the records of
+ * its effects, so a host that the cascade killed first has its killers settled.
  *
  * All of this needs the topology lock, and may drop it.
  */
@@ -34,10 +34,7 @@ bool provlink_settle_step(struct provlink_provider *provider);
 /* Settles @provider. Returns false, and keeps the lock, if it was settled already. */
 bool provlink_settle(struct provlink_provider *provider);
 
-/*
- * Takes one step of recording the kills in the cascade that @origin began. Returns
- * false, and keeps the lock, if all that have been made are recorded.
- */
-bool provlink_record_kills_step(struct provlink_provider *origin);
+/* Takes one step towards recording the kill of @process, which has a @fatal_connection. */
+void provlink_record_kill_step(struct provlink_process *process);
 
 #endif /* PROVLINK_LIFECYCLE_DEATH_H */

@@ -31,20 +31,24 @@ static void settle_next_provider(struct provlink_handle *handle)
 	provider = provlink_tree_from(&handle->providers, handle->next_provider, typeof(*provider));
 	if (!provider)
 		handle->stage = PROVLINK_TEARDOWN_CALLS;
-	else if (!provlink_settle_step(provider) &&
-		 !provlink_record_kills_step(provlink_provider_origin(provider)))
+	else if (!provlink_settle_step(provider))
 		handle->next_provider = provider->node.id + 1;
 }
 
 /* This drops the lock, so another task may run it at the same time, and go further. */
-static void end_calls(struct provlink_handle *handle)
+static void end_next_call(struct provlink_handle *handle)
 {
+	u64 next = handle->next_call;
+	bool more;
+
 	provlink_handle_get(handle);
 	provlink_unlock();
-	provlink_handle_wake_all(handle);
-	provlink_calls_end(handle);
+	more = provlink_calls_end_next(handle, &next);
+	if (!more)
+		provlink_handle_wake_all(handle);
 	provlink_lock();
-	if (handle->stage == PROVLINK_TEARDOWN_CALLS)
+	handle->next_call = max(handle->next_call, next);
+	if (!more && handle->stage == PROVLINK_TEARDOWN_CALLS)
 		handle->stage = PROVLINK_TEARDOWN_OBJECTS;
 	provlink_handle_put(handle);
 }
@@ -55,7 +59,7 @@ static void drop_connection(struct provlink_connection *connection)
 
 	/* The record of a kill is made from its connection. */
 	if (process->fatal_connection) {
-		provlink_record_kills_step(process->origin);
+		provlink_record_kill_step(process);
 		return;
 	}
 	if (connection->is_holder) {
@@ -64,6 +68,15 @@ static void drop_connection(struct provlink_connection *connection)
 		provlink_tell_connection(connection);
 	}
 	provlink_references_drop_all(connection);
+}
+
+static void finish_provider(struct provlink_provider *provider)
+{
+	if (!list_empty(&provider->unrecorded_kills))
+		provlink_record_kill_step(list_first_entry(&provider->unrecorded_kills,
+							   struct provlink_process, kill_link));
+	else if (!provlink_tell_next(provider))
+		provlink_provider_unhost(provider);
 }
 
 static void finish_teardown(struct provlink_handle *handle)
@@ -81,8 +94,7 @@ static void free_next_object(struct provlink_handle *handle)
 
 	provider = provlink_tree_first(&handle->providers, struct provlink_provider);
 	if (provider) {
-		if (!provlink_tell_next(provider))
-			provlink_provider_unhost(provider);
+		finish_provider(provider);
 	} else if (!list_empty(&handle->drains)) {
 		provlink_drain_cancel(list_first_entry(&handle->drains, typeof(*provider),
 						       drain_link));
@@ -111,7 +123,7 @@ static bool handle_step(struct provlink_handle *handle)
 		settle_next_provider(handle);
 		break;
 	case PROVLINK_TEARDOWN_CALLS:
-		end_calls(handle);
+		end_next_call(handle);
 		break;
 	case PROVLINK_TEARDOWN_OBJECTS:
 		free_next_object(handle);
@@ -124,7 +136,6 @@ static bool handle_step(struct provlink_handle *handle)
 
 static void forget_dead_process(struct provlink_process *process)
 {
-	provlink_process_detect_oom(process);
 	if (process->managed_host) {
 		provlink_launches_host_died(process->managed_host);
 		provlink_manager_notify();
@@ -157,7 +168,7 @@ void provlink_teardown_step(struct provlink_job *job)
 	} else if (process->next_handle) {
 		/* It has died since the walk passed some of its handles. */
 		process->next_handle = 0;
-	} else {
+	} else if (!provlink_process_detect_oom(process)) {
 		forget_dead_process(process);
 	}
 }

@@ -40,7 +40,7 @@ void provlink_tell_connections(struct provlink_provider *provider)
 	unsigned int i;
 
 	provider->next_to_tell = 0;
-	for (i = 0; i < PROVLINK_INLINE_STEPS; i++)
+	for (i = 0; i < PROVLINK_INLINE_STEPS && provlink_can_defer_wakeups(); i++)
 		if (!provlink_tell_next(provider))
 			return;
 	provider->job.step = tell_step;

@@ -5,7 +5,6 @@
 #include <linux/slab.h>
 
 #include "object/handle.h"
-#include "object/mark.h"
 
 #define RANK_SHIFT 48
 
@@ -117,9 +116,8 @@ int provlink_lock_handle(const struct provlink_handle *handle)
 void provlink_handle_end_info(const struct provlink_handle *handle,
 			      struct provlink_task_info *info)
 {
-	struct provlink_process *process = handle->process;
+	const struct provlink_process *process = handle->process;
 
-	provlink_process_detect_oom(process);
 	provlink_process_info(process, info);
 	if (provlink_handle_ended_at(handle) == atomic64_read(&process->died_at))
 		return;

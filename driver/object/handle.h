@@ -101,6 +101,7 @@ struct provlink_handle {
 	enum provlink_cause close_cause;
 	enum provlink_teardown_stage stage;
 	u64 next_provider;
+	u64 next_call;
 	struct rb_root providers;
 	struct rb_root observers;
 	struct list_head watches;

@@ -133,7 +133,6 @@ struct provlink_process *provlink_process_track(struct provlink_process *fresh)
 
 void provlink_process_untrack(struct provlink_process *process)
 {
-	provlink_process_detect_oom(process);
 	provlink_marks_dequeue(process, true);
 	provlink_process_remove(process);
 }
@@ -189,17 +188,39 @@ void provlink_marks_dequeue(struct provlink_process *process, bool force)
 }
 
 /* The OOM killer holds its victim's task_lock from before the signal until it has flagged it. */
-void provlink_process_detect_oom(struct provlink_process *process)
+static bool is_oom_victim(struct task_struct *task)
+{
+	bool victim;
+
+	task_lock(task);
+	victim = tsk_is_oom_victim(task);
+	task_unlock(task);
+	return victim;
+}
+
+bool provlink_process_detect_oom(struct provlink_process *process)
 {
 	struct task_struct *task = provlink_process_is_dead(process) ? process->signalled : NULL;
+	bool victim;
 
 	provlink_assert_locked();
 	if (!task)
-		return;
-	task_lock(task);
-	if (tsk_is_oom_victim(task))
-		process->exit_info.cause = PROVLINK_CAUSE_OOM;
-	task_unlock(task);
-	process->signalled = NULL;
+		return false;
+
+	/* The OOM killer also prints under task_lock, and a console can be slow. */
+	provlink_process_get(process);
+	get_task_struct(task);
+	provlink_unlock();
+	victim = is_oom_victim(task);
 	put_task_struct(task);
+	provlink_lock();
+
+	if (process->signalled) {
+		if (victim)
+			process->exit_info.cause = PROVLINK_CAUSE_OOM;
+		put_task_struct(process->signalled);
+		process->signalled = NULL;
+	}
+	provlink_process_put(process);
+	return true;
 }

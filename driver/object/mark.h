@@ -46,7 +46,7 @@ void provlink_marks_wait(void);
  */
 struct provlink_process *provlink_process_track(struct provlink_process *fresh);
 
-/* Takes a dead process out of the queue and the table. This may free it. */
+/* Takes a dead process, whose cause is final, out of the queue and the table. It may be freed. */
 void provlink_process_untrack(struct provlink_process *process);
 
 /* Queues a process that has closed a handle. */
@@ -61,7 +61,10 @@ u64 provlink_marks_take(struct provlink_process *process);
 /* Takes the process out of the queue. One that has a new mark leaves it only by @force. */
 void provlink_marks_dequeue(struct provlink_process *process, bool force);
 
-/* Corrects a dead process's cause if it was the OOM killer. Call it before reporting the cause. */
-void provlink_process_detect_oom(struct provlink_process *process);
+/*
+ * Corrects a dead process's cause if it was the OOM killer, and returns true. That
+ * drops the lock. Once the cause is final, it returns false and keeps the lock.
+ */
+bool provlink_process_detect_oom(struct provlink_process *process);
 
 #endif /* PROVLINK_OBJECT_MARK_H */

@@ -60,7 +60,7 @@ struct provlink_provider {
 	struct provlink_connection *next_holder;
 	u64 died_at;
 	struct provlink_provider *origin;	/* of the cascade, if another began it */
-	struct list_head unrecorded_kills;	/* of the cascade that it began, in order */
+	struct list_head unrecorded_kills;	/* of its stable clients */
 	struct provlink_task_info exit_info;	/* its host, when it ended */
 	int error;				/* if its launch came to nothing */
 	struct provlink_failure failure;

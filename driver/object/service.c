@@ -14,11 +14,10 @@ static void free_grants(struct provlink_job *job)
 {
 	struct provlink_service *service = container_of(job, struct provlink_service, free_grants);
 
+	if (provlink_acl_free_grant(&service->acl))
+		return;
 	provlink_job_dequeue(job);
-	provlink_unlock();
-	provlink_acl_clear(&service->acl);
 	provlink_service_put(service);
-	provlink_lock();
 }
 
 struct provlink_service *provlink_service_alloc(kuid_t uid)

@@ -297,36 +297,33 @@ void provlink_call_close(struct provlink_call *call)
 	provlink_call_put(call);
 }
 
-/*
- * Returns a reference to the client's call with the next higher id than @previous, or
- * NULL after the last. Drops the reference to @previous, which is NULL to begin.
- */
-static struct provlink_call *get_next_call(struct provlink_handle *client,
-					   struct provlink_call *previous)
+/* Returns a reference to the client's first call from the id *@next on, and moves that past it. */
+static struct provlink_call *get_next_call(struct provlink_handle *client, u64 *next)
 {
-	u64 after = previous ? previous->node.id : 0;
-	struct provlink_call *next;
+	struct provlink_call *call;
 
-	if (previous) {
-		provlink_call_put(previous);
-		cond_resched();
-	}
 	spin_lock(&client->lock);
-	next = provlink_tree_from(&client->calls, after + 1, struct provlink_call);
-	if (next)
-		refcount_inc(&next->refs);
+	call = provlink_tree_from(&client->calls, *next, struct provlink_call);
+	if (call) {
+		refcount_inc(&call->refs);
+		*next = call->node.id + 1;
+	}
 	spin_unlock(&client->lock);
-	return next;
+	return call;
 }
 
 /* Cancels the client's calls that were made with @cancel_address. May sleep. */
 void provlink_calls_cancel(struct provlink_handle *client, u64 cancel_address)
 {
-	struct provlink_call *call = NULL;
+	struct provlink_call *call;
+	u64 next = 0;
 
-	while ((call = get_next_call(client, call)))
+	while ((call = get_next_call(client, &next))) {
 		if (call->cancel_address == cancel_address)
 			provlink_call_abandon(call, -ECANCELED);
+		provlink_call_put(call);
+		cond_resched();
+	}
 }
 
 /* A call that a thread has claimed is left to that thread, which sees that the handle has ended. */
@@ -357,23 +354,25 @@ static struct provlink_call *get_any_served(struct provlink_handle *host)
 }
 
 /*
- * Ends the calls that a handle makes and serves. The handle and its providers must have
- * ended. The caller holds a reference, and no lock. May sleep. Several tasks may run
- * this at once.
+ * Ends one call that a handle serves or, from the id *@next on, makes. Returns false if
+ * none was left. The handle must be in its teardown, and its providers must have ended.
+ * The caller holds a reference, and no lock. May sleep. Several tasks may run this at once.
  */
-void provlink_calls_end(struct provlink_handle *handle)
+bool provlink_calls_end_next(struct provlink_handle *handle, u64 *next)
 {
-	struct provlink_call *call = NULL;
+	struct provlink_call *call = get_any_served(handle);
 
-	while ((call = get_next_call(handle, call))) {
+	if (call) {
+		provlink_call_finish(call, -EOWNERDEAD);
+	} else {
+		call = get_next_call(handle, next);
+		if (!call)
+			return false;
 		provlink_call_abandon(call, -EBADF);
 		close_unless_claimed(call);
 	}
-	while ((call = get_any_served(handle))) {
-		provlink_call_finish(call, -EOWNERDEAD);
-		provlink_call_put(call);
-		cond_resched();
-	}
+	provlink_call_put(call);
+	return true;
 }
 
 /*

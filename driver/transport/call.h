@@ -81,7 +81,7 @@ void provlink_call_unclaim(struct provlink_call *call, bool awaits_fetch);
 void provlink_call_close(struct provlink_call *call);
 
 void provlink_calls_cancel(struct provlink_handle *client, u64 cancel_address);
-void provlink_calls_end(struct provlink_handle *handle);
+bool provlink_calls_end_next(struct provlink_handle *handle, u64 *next);
 void provlink_calls_wind_down(struct provlink_provider *provider);
 int provlink_calls_count_use(struct provlink_provider *provider, int delta);
 bool provlink_calls_oldest(struct provlink_provider *provider, unsigned long *started);

@@ -37,25 +37,47 @@ static struct actor *without_descriptor(struct actor *actor)
 	return actor;
 }
 
+static const char *trace_signals(void)
+{
+	const char *tracer = tracer_start("provlink");
+
+	MUST(!file_write(shared_printf("%s/events/signal/signal_generate/enable", tracer), "1"));
+	return tracer;
+}
+
+/* Kills the host, and returns how many other processes are sent SIGKILL before the victim. */
+static int kills_before(struct actor *host, struct actor *victim)
+{
+	const char *tracer = trace_signals(), *trace, *end;
+	int count = 0;
+
+	actor_kill(host, SIGKILL);
+	MUST(actor_was_killed(victim));
+	trace = file_read("%s/trace", tracer);
+	end = strstr(trace, shared_printf(" pid=%d grp=1 res=0", victim->pid));
+	MUST(end);
+	while ((trace = strstr(trace + 1, "signal_generate: sig=9 ")) && trace < end)
+		count++;
+	/* Two of those are the host's own and the victim's. */
+	return count - 2;
+}
+
 RULE(a_users_dependant_does_not_wait_behind_all_those_of_another_user)
 {
-	struct actor *host = host_start(ROOT, "db", EXPORTED), *late;
-	const struct provlink_record_entry *record;
-	struct entries all;
-	int before = 0;
+	struct actor *host = host_start(ROOT, "db", EXPORTED);
 
 	for (int i = 0; i < 10; i++)
 		client_start(USER1, "db", PROVLINK_STABLE);
-	late = client_start(USER2, "db", PROVLINK_STABLE);
-	actor_kill(host, SIGKILL);
-	ASSERT_TRUE(actor_was_killed(late));
+	EXPECT_EQ(1, kills_before(host, client_start(USER2, "db", PROVLINK_STABLE)));
+}
 
-	all = records_read(actor_self());
-	while ((record = entries_next(&all, PROVLINK_ENTRY_RECORD)) &&
-	       record->client.pid != late->pid)
-		before += record->type == PROVLINK_RECORD_KILLED;
-	ASSERT_NE(NULL, record);
-	EXPECT_EQ(1, before);
+RULE(a_providers_dependant_does_not_wait_behind_all_those_of_another_provider)
+{
+	struct actor *host = hosting(host_start(ROOT, "popular", EXPORTED), "db", EXPORTED);
+
+	for (int i = 0; i < 10; i++)
+		client_start(USER1, "popular", PROVLINK_STABLE);
+	EXPECT_EQ(1, kills_before(host, client_start(USER2, "db", PROVLINK_STABLE)));
 }
 
 RULE(the_reaper_kills_and_leaves_telling_recording_and_freeing_to_others)
@@ -63,10 +85,8 @@ RULE(the_reaper_kills_and_leaves_telling_recording_and_freeing_to_others)
 	struct actor *host = host_start(USER1, "db", 0);
 	struct actor *victim = without_descriptor(client_start(USER1, "db", PROVLINK_STABLE));
 	struct actor *watcher = client_start(USER1, "db", PROVLINK_UNSTABLE);
-	const char *tracer = tracer_start("provlink"), *trace;
+	const char *tracer = trace_signals(), *trace;
 
-	ASSERT_EQ(0, file_write(shared_printf("%s/events/signal/signal_generate/enable", tracer),
-				"1"));
 	actor_kill(without_descriptor(host), SIGKILL);
 	ASSERT_TRUE(actor_was_killed(victim));
 	await_event(watcher, PROVLINK_EVENT_DIED);
