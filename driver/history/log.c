@@ -83,9 +83,9 @@ void provlink_log_add(struct provlink_record *record)
 	if (log->length == LOG_LENGTH)
 		drop_oldest(log);
 	/* A lowered limit is reached over many calls, so that none of them takes long. */
-	for (i = 0; i < PROVLINK_INLINE_STEPS && total_size; i++)
-		if (total_size + record->size > limit)
-			drop_oldest(longest_log());
+	for (i = 0; total_size && total_size + record->size > limit && i < PROVLINK_INLINE_STEPS;
+	     i++)
+		drop_oldest(longest_log());
 
 	record->node.id = ++newest;
 	provlink_tree_add(&records, &record->node);

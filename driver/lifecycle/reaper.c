@@ -7,7 +7,7 @@
 #include "lifecycle/teardown.h"
 #include "object/mark.h"
 
-#define STEPS_IN_A_TURN		4
+#define STEPS_IN_A_TURN		8
 #define STEPS_WITHOUT_KILL_MAX	1024
 
 static struct task_struct *reaper;

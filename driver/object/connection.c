@@ -60,32 +60,33 @@ struct provlink_connection *provlink_connection_to(const struct provlink_handle 
 	return found && found->handle == handle ? found : NULL;
 }
 
-/* The connection gains its first stable reference or loses its last, as @change is 1 or -1. */
-static int count_stable_connection(struct provlink_connection *connection, int change,
-				   unsigned int rules)
+/* In these two, @change is 1 for the connection's first stable reference, and -1 for its last. */
+static int try_count_stable_connection(const struct provlink_connection *connection, int change)
+{
+	atomic_t *count = &connection->provider->nr_stable;
+	int old = atomic_read(count);
+
+	do {
+		if (old & PROVLINK_STABLE_FROZEN || !connection->is_holder)
+			return -EAGAIN;
+	} while (!atomic_try_cmpxchg(count, &old, old + change));
+	return 0;
+}
+
+static void count_stable_connection(struct provlink_connection *connection, int change)
 {
 	struct provlink_provider *provider = connection->provider;
-	int old = atomic_read(&provider->nr_stable);
-
-	if (rules & PROVLINK_COUNT_UNLOCKED) {
-		do {
-			if (old & PROVLINK_STABLE_FROZEN || !connection->is_holder)
-				return -EAGAIN;
-		} while (!atomic_try_cmpxchg(&provider->nr_stable, &old, old + change));
-		return 0;
-	}
 
 	provlink_assert_locked();
 	if (connection->timed_out)
-		return 0;
+		return;
 	atomic_add(change, &provider->nr_stable);
-	if (!connection->is_holder) {
-		connection->is_holder = true;
-		connection->handle->process->nr_holders++;
-		rb_add(&connection->holder_node, &provider->holders, holder_less);
-		provlink_provider_note_holders(provider);
-	}
-	return 0;
+	if (connection->is_holder)
+		return;
+	connection->is_holder = true;
+	connection->handle->process->nr_holders++;
+	rb_add(&connection->holder_node, &provider->holders, holder_less);
+	provlink_provider_note_holders(provider);
 }
 
 int provlink_connection_begin(struct provlink_connection *connection,
@@ -111,7 +112,7 @@ int provlink_connection_begin(struct provlink_connection *connection,
 
 	rb_add(&connection->provider_node, &provider->connections, connection_less);
 	if (kind == PROVLINK_STABLE)
-		count_stable_connection(connection, 1, 0);
+		count_stable_connection(connection, 1);
 	spin_lock(&handle->lock);
 	provlink_tree_add(&handle->connections, &connection->node);
 	spin_unlock(&handle->lock);
@@ -130,8 +131,10 @@ int provlink_connection_count(struct provlink_connection *connection,
 
 	lockdep_assert_held(&handle->lock);
 	err = provlink_counts_check(&connection->counts, delta, rules);
-	if (!err && change)
-		err = count_stable_connection(connection, change, rules);
+	if (!err && change && rules & PROVLINK_COUNT_UNLOCKED)
+		err = try_count_stable_connection(connection, change);
+	else if (!err && change)
+		count_stable_connection(connection, change);
 	if (err)
 		return err;
 	provlink_counts_add(&connection->counts, delta, rules);
@@ -215,7 +218,7 @@ void provlink_connection_time_out(struct provlink_connection *connection)
 	provlink_assert_locked();
 	spin_lock(&connection->handle->lock);
 	if (connection->counts.held[PROVLINK_STABLE])
-		count_stable_connection(connection, -1, 0);
+		count_stable_connection(connection, -1);
 	connection->timed_out = true;
 	spin_unlock(&connection->handle->lock);
 	leave_provider(connection);

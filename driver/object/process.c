@@ -89,7 +89,8 @@ void provlink_process_read_info(const struct provlink_process *process, struct t
 	if (!task)
 		return;
 	info->oom_score_adj = READ_ONCE(task->signal->oom_score_adj);
-	strscpy_pad(info->comm, READ_ONCE(task->group_leader)->comm, sizeof(info->comm));
+	/* The last byte stays zero, even if the name is changing. */
+	memcpy(info->comm, READ_ONCE(task->group_leader)->comm, sizeof(info->comm) - 1);
 }
 
 void provlink_process_info(const struct provlink_process *process, struct provlink_task_info *info)
