@@ -5,6 +5,7 @@
 #define EXTRA(name)	"android:query-arg-" name
 #define COUNT_TO(n)	"WITH c(n) AS (VALUES (1) UNION ALL SELECT n + 1 FROM c LIMIT " #n ") "
 
+#define LONG		"hex(zeroblob(9999))"
 #define NAMES		"CREATE TABLE t(id INTEGER PRIMARY KEY, a); INSERT INTO t(a) VALUES " \
 			"('b'), ('Zebra'), ('A'), ('écru'), ('a'), ('Öl'), ('ecru');"
 
@@ -77,6 +78,7 @@ CASE(match_works_on_a_view_and_under_a_row_id)
 				       "f4 MATCH 'red' AND hex(a) <> ''"));
 	EXPECT_STREQ("8", ROWS("f4/1", "length(matchinfo(f4, 'pc'))", "f4 MATCH 'red'"));
 	EXPECT_EQ(0, QUERY("f4", "matchinfo(f4)", "f4 MATCH 'red'"));
+	EXPECT_EQ(0, QUERY("f5", "rank AS r", "f5 MATCH 'red' AND rank MATCH 'bm25(2.0)'", "r"));
 	EXPECT_EQ(0, QUERY("f5", "rank", "f5 MATCH 'red'"));
 	EXPECT_EQ(-EACCES, QUERY("f4/1", "matchinfo(f4, 'pcx')", "f4 MATCH 'red'"));
 	EXPECT_EQ(-EACCES, QUERY("f5/1", "rank", "f5 MATCH 'red'"));
@@ -129,7 +131,7 @@ CASE(like_is_judged_by_its_own_operands)
 {
 	serve("CREATE TABLE t(data, a);"
 	      "INSERT INTO t VALUES (zeroblob(20000000), hex(zeroblob(500)));"
-	      "CREATE TABLE book AS SELECT replace(hex(zeroblob(200000)), '00',"
+	      "CREATE TABLE book AS SELECT replace(hex(zeroblob(200000)), '00',\n"
 	      "'the quick brown fox jumps over the lazy dog, and then ') || 'end' AS a");
 	EXPECT_STREQ("1", ROWS(.column = "count(*)",
 			       .where = "data > '' AND lower(a) LIKE '%' || hex(zeroblob(400))"));
@@ -161,9 +163,8 @@ CASE(androids_collations_follow_the_databases_locale)
 	EXPECT_STREQ("A a b écru ecru Öl Zebra",
 		     ROWS(.column = "a", .sort = "a COLLATE localized, id"));
 	EXPECT_STREQ("4 7", ROWS(.column = "id", .where = "a = 'ECRU' COLLATE LOCALIZED"));
-	EXPECT_STREQ("1|0", ROWS("t/1", "hex(zeroblob(9999)) || 'a' = hex(zeroblob(9999)) || 'A' "
-				 "COLLATE LOCALIZED, hex(zeroblob(9999)) || 'a' = "
-				 "hex(zeroblob(9999)) || 'b' COLLATE LOCALIZED"));
+	EXPECT_STREQ("1", ROWS("t/1", LONG " || 'a' = " LONG " || 'A' COLLATE LOCALIZED"));
+	EXPECT_STREQ("1", ROWS("t/1", LONG " || 'a' < " LONG " || 'B' COLLATE LOCALIZED"));
 	sql("CREATE TABLE android_metadata(locale); INSERT INTO android_metadata VALUES ('sv_SE')");
 	EXPECT_STREQ("Öl Zebra", ROWS(.column = "a", .sort = "a COLLATE LOCALIZED DESC LIMIT 2"));
 }

@@ -132,6 +132,7 @@ static const struct ask value_uses[] = {
 	{ "f3", "offsets(f3)", "f3 MATCH ?" }, { "f4", "snippet(f4), matchinfo(f4)", "a MATCH ?" },
 	{ "f5", "rank, highlight(f5, 1, 1, 1)", "f5 MATCH ?" }, { "f5/1", "a", "f5 = ?" },
 	{ "f5", "snippet(f5, 1, 1, 1, 1, 9)", "a MATCH ?" },
+	{ "f5", "rank", "a MATCH ? AND rank = 'snippet(1, 1, 1, 1, 9)'" },
 	{ "t", .where = "json(?)" }, { "t", .where = "json_set('{}', ?, 1)" },
 	{ "v", .where = "json_insert('[]', ?, a)" }, { "t", .where = "b -> ?" },
 	{ "t", .where = TIMES("a", 999999) " LIKE ?" }, { "v", .where = "?1 GLOB ?1" },
@@ -215,16 +216,19 @@ CASE(no_function_outlasts_the_time_limit)
 	serve_with_short_limit();
 	for (size_t i = 0; i < ARRAY_SIZE(calls); i++)
 		EXPECT_TRUE(sql_ends_in_time("t", i % 3, calls[i]));
-	EXPECT_TRUE(value_ends_in_time(value_uses[4], &value_shapes[2], 2000));
+	for (size_t nr_terms = 100; nr_terms < 20000; nr_terms *= 2)
+		for (size_t i = 0; !strncmp(value_uses[i].path, "f", 1); i++)
+			EXPECT_TRUE(value_ends_in_time(value_uses[i], &value_shapes[2], nr_terms));
 }
 
 /* A function that fails this has come with a new SQLite. Review it, and list it or name it here. */
 CASE(every_function_of_this_sqlite_is_allowed_or_known_to_be_unsafe)
 {
-	static const char unsafe[] =
-		" load_extension fts3_tokenizer fts5 optimize rtreecheck sqlite_log geopoly_debug"
-		" changes total_changes last_insert_rowid sqlite_offset json_patch jsonb_patch"
-		" geopoly_overlap geopoly_within ";
+	static const char *const unsafe[] = {
+		"load_extension", "fts3_tokenizer", "fts5", "optimize", "rtreecheck", "sqlite_log",
+		"geopoly_debug", "changes", "total_changes", "last_insert_rowid", "sqlite_offset",
+		"json_patch", "jsonb_patch", "geopoly_overlap", "geopoly_within",
+	};
 	sqlite3_stmt *stmt;
 
 	serve(schema);
@@ -232,9 +236,11 @@ CASE(every_function_of_this_sqlite_is_allowed_or_known_to_be_unsafe)
 					NULL));
 	while (sqlite3_step(stmt) == SQLITE_ROW) {
 		const char *name = (const char *)sqlite3_column_text(stmt, 0);
+		bool is_unsafe = false;
 
-		EXPECT_NE(!!function_find(name, strlen(name)),
-			  !!strstr(unsafe, shared_printf(" %s ", name)))
+		for (size_t i = 0; i < ARRAY_SIZE(unsafe); i++)
+			is_unsafe |= !strcmp(name, unsafe[i]);
+		EXPECT_NE(is_unsafe, !!function_find(name, strlen(name)))
 			TH_LOG("%s", name);
 	}
 	sqlite3_finalize(stmt);

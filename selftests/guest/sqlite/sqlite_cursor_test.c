@@ -329,8 +329,7 @@ static long leak_a_cursor(struct actor *self, void *unused)
 
 static bool json_holds(const char *arguments, const char *condition)
 {
-	return !system(shared_printf("json=$(provlink %s --json) && "
-				     "printf %%s \"$json\" | jq -en 'input | (%s)' >/dev/null",
+	return !system(shared_printf("provlink %s --json >out && jq -en 'input | (%s)' out >/dev/null",
 				     arguments, condition));
 }
 

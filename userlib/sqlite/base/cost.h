@@ -13,14 +13,14 @@
  * Each check takes the arguments of one call, and returns whether it may run. A check
  * may convert the arguments to UTF-8 text, as the function itself would.
  */
-typedef bool cost_check_fn(int argc, sqlite3_value **argv);
+typedef bool cost_check_fn(int argc, struct sqlite3_value **argv);
 
-bool cost_allows_search(int argc, sqlite3_value **argv);	/* instr() and replace() */
-bool cost_allows_trim(int argc, sqlite3_value **argv);
-bool cost_allows_unhex(int argc, sqlite3_value **argv);
-bool cost_allows_printf(int argc, sqlite3_value **argv);
-bool cost_allows_json_pretty(int argc, sqlite3_value **argv);
-bool cost_allows_like(int argc, sqlite3_value **argv);
-bool cost_allows_glob(int argc, sqlite3_value **argv);
+cost_check_fn cost_allows_search;	/* for instr() and replace() */
+cost_check_fn cost_allows_trim;
+cost_check_fn cost_allows_unhex;
+cost_check_fn cost_allows_printf;
+cost_check_fn cost_allows_json_pretty;
+cost_check_fn cost_allows_like;
+cost_check_fn cost_allows_glob;
 
 #endif /* PROVLINK_SQLITE_BASE_COST_H */

@@ -39,7 +39,7 @@ struct guard {
 
 struct guards {
 	struct guard guards[ARRAY_SIZE(guarded_functions)];
-	sqlite3_value **arguments;	/* of the call in progress */
+	struct sqlite3_value **arguments;	/* of the call in progress */
 	bool defined;
 };
 

@@ -152,7 +152,7 @@ int session_step(struct session *session, sqlite3_stmt *stmt)
 	return rc == SQLITE_DONE ? 0 : session_fail_sql(session, session->db, rc);
 }
 
-int session_for_each_row(struct session *session, session_row_fn *take_row, void *data,
+int session_for_each_row(struct session *session, session_row_fn take_row, void *data,
 			 const char *format, ...)
 {
 	sqlite3_str *sql = sqlite3_str_new(session->db);

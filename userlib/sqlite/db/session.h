@@ -41,13 +41,13 @@ int session_prepare(struct session *session, sqlite3_str *sql, sqlite3_stmt **st
 int session_step(struct session *session, sqlite3_stmt *stmt);
 
 /* Handles one row of a result. Returns 0, or a negative errno that ends the statement. */
-typedef int session_row_fn(struct session *session, sqlite3_stmt *row, void *data);
+typedef int (*session_row_fn)(struct session *session, sqlite3_stmt *row, void *data);
 
 /*
  * Runs the SQL that @format gives, as for sqlite3_mprintf(). Passes each row to
  * @take_row, unless that is NULL.
  */
-int session_for_each_row(struct session *session, session_row_fn *take_row, void *data,
+int session_for_each_row(struct session *session, session_row_fn take_row, void *data,
 			 const char *format, ...);
 
 /* Runs @sql, and stores its first column in *@number. With no rows, that stays as it is. */

@@ -25,7 +25,7 @@ struct clauses {
 	 */
 	unsigned int nr_values;
 	const struct provlink_values *arguments;
-	sqlite3_value *constants[CONSTANTS_MAX];
+	struct sqlite3_value *constants[CONSTANTS_MAX];
 	unsigned int nr_constants;
 	/* Each ? now needs its number. SQLite takes quadratic time for those. */
 	bool is_reordered;
@@ -57,7 +57,7 @@ const char *clauses_known_text(const struct clauses *clauses, const struct token
 			       size_t *length);
 
 /* Appends @token to @sql as the client wrote it, apart from a parameter's number. */
-void clauses_append_token(const struct clauses *clauses, sqlite3_str *sql,
+void clauses_append_token(const struct clauses *clauses, struct sqlite3_str *sql,
 			  const struct token *token);
 
 #endif /* PROVLINK_SQLITE_SQL_CLAUSES_H */

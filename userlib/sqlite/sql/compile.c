@@ -25,6 +25,7 @@
  */
 #define QUERY_BLOCKS_MAX	50000
 #define WRITE_BLOCKS_MAX	1000000
+#define SET_RANK_BLOCKS_MAX	3000
 
 /* Since 3.45, a blob can hold JSON that is nested without limit, in five bytes a level. */
 #define FIRST_WITH_JSONB	3045000
@@ -116,6 +117,28 @@ static int find_value_size(const struct clauses *clauses, sqlite3_stmt *stmt, in
 	return 0;
 }
 
+/* A condition on FTS5's rank can make it call snippet(), and that call has no guard. */
+static bool can_set_rank(const struct clauses *clauses)
+{
+	struct span projection = fragment_span(&clauses->projection);
+
+	for (const struct token *token = projection.first; token < projection.end; token++)
+		if (token_spells(token, "rank") && token + 1 < projection.end &&
+		    !token_is(token + 1, ", ("))
+			return true;
+	return span_mentions(fragment_span(&clauses->selection), "rank") ||
+	       (clauses->has_subquery && clauses_mention(clauses, "rank"));
+}
+
+static int64_t most_blocks(const struct clauses *clauses, sqlite3_stmt *stmt)
+{
+	if (!sqlite3_stmt_readonly(stmt))
+		return WRITE_BLOCKS_MAX;
+	if (clauses->target->table->kind == TABLE_VIRTUAL && can_set_rank(clauses))
+		return SET_RANK_BLOCKS_MAX;
+	return QUERY_BLOCKS_MAX;
+}
+
 static int set_limits(const struct clauses *clauses, sqlite3_stmt *stmt)
 {
 	enum table_kind kind = clauses->target->table->kind;
@@ -131,8 +154,7 @@ static int set_limits(const struct clauses *clauses, sqlite3_stmt *stmt)
 
 	/* SQLite may compile the statement again once it knows the arguments. */
 	if (can_search)
-		limits.new_blocks = (sqlite3_stmt_readonly(stmt) ? QUERY_BLOCKS_MAX :
-								   WRITE_BLOCKS_MAX) +
+		limits.new_blocks = most_blocks(clauses, stmt) +
 				    (provlink_values_count(clauses->arguments) ? nr_tokens : 0);
 	budget_limit_statement(&clauses->session->budget, limits);
 	return err;

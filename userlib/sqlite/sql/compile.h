@@ -11,6 +11,6 @@
  * values, and a write borrows them. The limits stay in the budget until others are set.
  */
 int compile_statement(const struct clauses *clauses, const struct provlink_values *values,
-		      sqlite3_str *sql, sqlite3_stmt **stmt);
+		      struct sqlite3_str *sql, struct sqlite3_stmt **stmt);
 
 #endif /* PROVLINK_SQLITE_SQL_COMPILE_H */

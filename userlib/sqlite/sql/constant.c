@@ -71,7 +71,8 @@ static int evaluate(struct clauses *clauses, struct span span, sqlite3_value **v
 	if (err)
 		sqlite3_free(sqlite3_str_finish(sql));
 	err = err ?: compile_statement(clauses, NULL, sql, &stmt);
-	if (!err && (err = session_step(session, stmt)) > 0) {
+	err = err ?: session_step(session, stmt);
+	if (err > 0) {
 		/* A parameter would lose the mark by which JSON differs from text. */
 		sqlite3_value *result = sqlite3_column_value(stmt, 0);
 

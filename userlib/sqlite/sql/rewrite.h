@@ -10,10 +10,10 @@
 #include "sqlite/sql/clauses.h"
 
 /* Appends @span, a part of @clauses that has no half group, to @sql. */
-int rewrite_span(const struct clauses *clauses, sqlite3_str *sql, struct span span);
+int rewrite_span(const struct clauses *clauses, struct sqlite3_str *sql, struct span span);
 
 /* Appends the projection, or "*", to @sql. The columns get the names that SQLite would give. */
-int rewrite_projection(const struct clauses *clauses, sqlite3_str *sql);
+int rewrite_projection(const struct clauses *clauses, struct sqlite3_str *sql);
 
 /* Returns whether @token is the operator LIKE, GLOB or MATCH, rather than a name. */
 bool rewrite_is_pattern_operator(const struct token *token);

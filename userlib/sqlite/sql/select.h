@@ -11,9 +11,10 @@
  */
 
 /* Appends a whole query. */
-int select_append_query(struct clauses *clauses, struct filter *filter, sqlite3_str *sql);
+int select_append_query(struct clauses *clauses, struct filter *filter, struct sqlite3_str *sql);
 
 /* Appends the WHERE clause of an update or delete, if it needs one. */
-int select_append_write_condition(struct clauses *clauses, struct filter *filter, sqlite3_str *sql);
+int select_append_write_condition(struct clauses *clauses, struct filter *filter,
+				  struct sqlite3_str *sql);
 
 #endif /* PROVLINK_SQLITE_SQL_SELECT_H */

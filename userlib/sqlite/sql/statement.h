@@ -18,18 +18,18 @@
  */
 int statement_select(struct session *session, const struct target *target,
 		     const struct provlink_uri *uri, const struct provlink_params *params,
-		     sqlite3_stmt **stmt, bool *is_volatile);
+		     struct sqlite3_stmt **stmt, bool *is_volatile);
 
 /*
  * Each of these makes a write, which borrows from @values and @params. A write to a view
  * returns one row for each that it meets, with the value of total_changes() at that time.
  */
 int statement_insert(struct session *session, const struct target *target,
-		     const struct provlink_values *values, sqlite3_stmt **stmt);
+		     const struct provlink_values *values, struct sqlite3_stmt **stmt);
 int statement_update(struct session *session, const struct target *target,
 		     const struct provlink_values *values, const struct provlink_params *params,
-		     sqlite3_stmt **stmt);
+		     struct sqlite3_stmt **stmt);
 int statement_delete(struct session *session, const struct target *target,
-		     const struct provlink_params *params, sqlite3_stmt **stmt);
+		     const struct provlink_params *params, struct sqlite3_stmt **stmt);
 
 #endif /* PROVLINK_SQLITE_SQL_STATEMENT_H */
