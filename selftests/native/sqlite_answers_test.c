@@ -139,6 +139,20 @@ CASE(like_is_judged_by_its_own_operands)
 	EXPECT_STREQ("1", ROWS("book", "length(trim(a, 'abcdefghijklmnopqrstuvwxyz')) > 999"));
 }
 
+CASE(a_long_list_works_beside_a_large_value)
+{
+	struct sqlite3_str *list;
+
+	serve("CREATE TABLE t(a); INSERT INTO t VALUES (zeroblob(20000000))");
+	list = sqlite3_str_new(NULL);
+	for (int i = 0; i < 20000; i++)
+		sqlite3_str_appendf(list, i ? ", %d" : "json_valid(1) AND rowid IN (%d", i);
+	sqlite3_str_appendall(list, ")");
+	settings.time_limit_ms = 60000;
+	EXPECT_STREQ("1", ROWS(.column = "a > ''", .where = sqlite3_str_value(list)));
+	sqlite3_free(sqlite3_str_finish(list));
+}
+
 CASE(a_stored_cache_size_or_a_large_page_does_not_use_the_memory_limit_up)
 {
 	serve("PRAGMA page_size = 65536; PRAGMA default_cache_size = 100000; CREATE TABLE t(a);"

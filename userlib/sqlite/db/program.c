@@ -12,6 +12,11 @@ enum {
 	EXPLAIN_P4 = 5,
 };
 
+struct reader {
+	struct program *program;
+	bool after_constant;	/* the last instruction loaded one */
+};
+
 /* @call is a function's name, with its number of arguments in parentheses. */
 static void note_call(struct program *program, const char *call)
 {
@@ -28,16 +33,19 @@ static void note_call(struct program *program, const char *call)
 static int note_instruction(struct session *session, sqlite3_stmt *row, void *data)
 {
 	const char *name = (const char *)sqlite3_column_text(row, EXPLAIN_OPCODE);
-	struct program *program = data;
+	struct reader *reader = data;
+	struct program *program = reader->program;
 	struct token opcode;
 
 	if (!name)
 		return session_fail_memory(session);
 	opcode = token_read(&name);
 
-	/* A long IN list consists of these, and each item is handled once. */
-	if (token_is(&opcode, "Integer Int64 Real String8 Blob Null Variable MakeRecord IdxInsert") ||
-	    token_is(&opcode, "FilterAdd Goto Once Noop"))
+	/* An item of an IN list is loaded, made a record and inserted. It meets no other value. */
+	if (reader->after_constant && token_is(&opcode, "MakeRecord"))
+		program->nr_value_steps--;
+	reader->after_constant = token_is(&opcode, "Integer Int64 Real String8 Blob Null Variable");
+	if (token_is(&opcode, "MakeRecord IdxInsert FilterAdd Goto Once Noop"))
 		return 0;
 	program->nr_value_steps++;
 
@@ -54,5 +62,7 @@ static int note_instruction(struct session *session, sqlite3_stmt *row, void *da
 
 int program_describe(struct session *session, const char *sql, struct program *program)
 {
-	return session_for_each_row(session, note_instruction, program, "EXPLAIN %s", sql);
+	struct reader reader = { .program = program };
+
+	return session_for_each_row(session, note_instruction, &reader, "EXPLAIN %s", sql);
 }

@@ -31,23 +31,27 @@
 #define FIRST_WITH_JSONB	3045000
 #define JSONB_SIZE_MAX		(2 << 20)
 
-static int64_t count_operations(const struct fragment *fragment)
+/* A JSON function searches its document once for each path, so there values count too. */
+static int64_t count_operations(const struct clauses *clauses, const struct fragment *fragment)
 {
+	bool counts_values = clauses->report.function_flags & FUNCTION_READS_JSON;
 	struct span span = fragment_span(fragment);
 	int64_t count = 0;
 
 	for (const struct token *token = span.first; token < span.end; token++)
-		count += !token_is_value(token) && token->kind != TOKEN_EXACT_NAME &&
-			 *token->text != ',';
+		count += (counts_values || !token_is_value(token)) &&
+			 token->kind != TOKEN_EXACT_NAME && *token->text != ',';
 	return count;
 }
 
 static bool is_short(const struct clauses *clauses)
 {
+	int64_t count = count_operations(clauses, &clauses->projection) +
+			count_operations(clauses, &clauses->selection) +
+			count_operations(clauses, &clauses->sort);
+
 	return !clauses->has_subquery &&
-	       count_operations(&clauses->projection) + count_operations(&clauses->selection) +
-	       count_operations(&clauses->sort) + clauses->totals.nr_repeated_parameters <=
-	       SHORT_SQL_TOKENS;
+	       count + clauses->totals.nr_repeated_parameters <= SHORT_SQL_TOKENS;
 }
 
 static bool token_contains(const struct token *token, const char *part)
