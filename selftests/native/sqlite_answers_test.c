@@ -98,6 +98,14 @@ CASE(a_hidden_value_past_the_memory_limit_fails_no_query)
 	EXPECT_EQ(-ENOMEM, QUERY("t", .where = "a > ''"));
 }
 
+CASE(no_projection_meets_a_row_that_a_views_limit_drops)
+{
+	serve("CREATE TABLE t(a, score); INSERT INTO t VALUES (hex(zeroblob(500000)), 2), ('x', 1);"
+	      "CREATE VIEW best AS SELECT a FROM t ORDER BY score LIMIT 1");
+	settings.memory_limit = 8 << 20;
+	EXPECT_STREQ("xxxxxxxxx", ROWS("best", "a || a || a || a || a || a || a || a || a"));
+}
+
 CASE(a_query_is_volatile_if_it_or_its_view_is_random_or_reads_the_clock)
 {
 	serve(NAMES "CREATE VIEW dice AS SELECT a FROM t WHERE random() % 2;"
