@@ -111,17 +111,23 @@ static inline bool read_cell(sqlite3_value *value, struct provlink_value *cell)
 	}
 }
 
+/* The copies of the scan's members stay in registers across SQLite's calls. */
 static inline int read_row(struct scan *scan)
 {
+	struct provlink_value *cell = scan->cells;
+	const int nr_columns = scan->nr_columns;
+	sqlite3_stmt *stmt = scan->stmt;
 	int result = step(scan);
 
-	for (int i = 0; i < scan->nr_columns && result > 0; i++) {
-		if (!read_cell(sqlite3_column_value(scan->stmt, i), &scan->cells[i])) {
-			result = session_fail_memory(scan->session);
+	if (result <= 0)
+		return result;
+	for (int i = 0; i < nr_columns; i++, cell++) {
+		if (!read_cell(sqlite3_column_value(stmt, i), cell)) {
 			rewind_scan(scan);
+			return session_fail_memory(scan->session);
 		}
 	}
-	return result;
+	return 1;
 }
 
 /* A collation that was stopped cannot fail its statement, and has left the rows out of order. */
