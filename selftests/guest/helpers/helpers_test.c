@@ -157,6 +157,7 @@ RULE(the_pattern_is_not_found_in_zeros_or_with_one_wrong_byte)
 	EXPECT_FALSE(pattern_holds(bytes, sizeof(bytes)));
 	pattern_fill(bytes, sizeof(bytes));
 	EXPECT_TRUE(pattern_holds(bytes, sizeof(bytes)));
+	EXPECT_FALSE(pattern_holds(bytes, 0));
 	bytes[sizeof(bytes) - 1]++;
 	EXPECT_FALSE(pattern_holds(bytes, sizeof(bytes)));
 }
