@@ -173,14 +173,14 @@ static const struct restore {
 	{ "mv new.db " SERVED },
 	{ "rsync -I new.db " SERVED },
 	{ "rm " SERVED " && cp new.db " SERVED },
-	{ "rm " SERVED "* && cp new.db " SERVED },
+	{ "rm -f " SERVED "* && cp new.db " SERVED },
 	{ "mv " SERVED " old.db && mv new.db " SERVED, .old_file = "old.db" },
 	{ "ln -sf ../../new.db " SERVED },
 	{ "mkdir -p b/d && mv new.db b/d/served.db && ln -sfn b link",
 	  .old_file = "a/d/served.db" },
 	{ "mkdir d && mv new.db d/served.db && mv a/d gone && mv d a/",
 	  .old_file = "gone/served.db" },
-	{ "rm -r a && mkdir -p a/d && mv new.db " SERVED },
+	{ "rm -rf a && mkdir -p a/d && mv new.db " SERVED },
 	{ "cp new.db " SERVED, true },
 	{ "cp -p new.db " SERVED, true },
 	{ "rsync -I --inplace new.db " SERVED, true },
@@ -464,6 +464,16 @@ CASE(a_file_that_is_moved_away_and_back_keeps_its_rows)
 	expect_served("old 21");
 	stop();
 	shell("test \"$(ls a/d)\" = served.db");
+}
+
+CASE(a_truncated_index_does_not_end_the_host)
+{
+	start("wal", "wal", false);
+	call(INSERT);
+	shell(": >" SERVED "-shm");
+	expect_served("old 21");
+	stop();
+	expect_file(SERVED, "old 21");
 }
 
 CASE(the_checks_cost_a_reader_none_of_its_locks)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* provlink-sqlite: publishing the database, and ending. */
+/* Starts provlink-sqlite, publishes the database, and ends on a signal or on retirement. */
 #include <errno.h>
 #include <pthread.h>
 #include <signal.h>
@@ -8,6 +8,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "common/open_error.h"
 #include "common/stdfds.h"
 #include "sqlite/base/settings.h"
 #include "sqlite/db/pool.h"
@@ -48,10 +49,10 @@ static void raise_file_limit(void)
 	setrlimit(RLIMIT_NOFILE, &limit);
 }
 
-/* Returns when the provider has retired, or has had its time to. */
+/* Returns when the provider has retired, or when --stop-timeout has passed since a signal. */
 static void wait_for_the_end(struct provlink_provider *provider, const sigset_t *signals)
 {
-	const struct timespec patience = {
+	const struct timespec stop_timeout = {
 		.tv_sec = settings.stop_timeout_ms / 1000,
 		.tv_nsec = settings.stop_timeout_ms % 1000 * 1000000L,
 	};
@@ -62,7 +63,7 @@ static void wait_for_the_end(struct provlink_provider *provider, const sigset_t 
 		return;
 	provlink_drain(provider);
 	do
-		signal = sigtimedwait(signals, NULL, &patience);
+		signal = sigtimedwait(signals, NULL, &stop_timeout);
 	while (signal < 0 && errno == EINTR);
 
 	if (signal != SIGNAL_RETIRED && provlink_retire(provider, NULL) == -EBUSY)
@@ -109,6 +110,8 @@ static int run(void)
 	if (err)
 		return err;
 	err = provlink_open(&link);
+	if (err && describe_sandbox_error(err))
+		log_error("%s", describe_sandbox_error(err));
 	if (!err) {
 		err = serve(link, &signals);
 		provlink_close(link);

@@ -113,6 +113,59 @@ RULE(a_bulk_insert_is_whole_or_nothing)
 	EXPECT_EQ(2, count);
 }
 
+RULE(a_bulk_insert_counts_only_the_rows_that_it_made)
+{
+	struct provlink_values *rows[] = { body("a"), body("b"), body("a"), body("skip") };
+	uint64_t count;
+
+	serve("CREATE TABLE once(body UNIQUE ON CONFLICT IGNORE);\n"
+	      "CREATE TRIGGER skip BEFORE INSERT ON once WHEN new.body = 'skip' BEGIN\n"
+	      "  SELECT RAISE(IGNORE); END", NULL);
+	ASSERT_EQ(0, provlink_bulk_insert(the.resolver, "content://db/once", rows, 4, &count));
+	EXPECT_EQ(2, count);
+	EXPECT_EQ(2, sql_number("SELECT count(*) FROM once"));
+}
+
+static int use_id_of_insert(const char *uri, const struct provlink_values *values)
+{
+	struct provlink_batch *batch = batch_of_inserts(1, "earlier");
+
+	MUST(!provlink_batch_add(batch, PROVLINK_STEP_INSERT, uri, values, NULL));
+	MUST(!provlink_batch_add(batch, PROVLINK_STEP_INSERT, NOTES, NULL, NULL));
+	MUST(!provlink_batch_value_from(batch, "body", 1));
+	return provlink_apply_batch(the.resolver, batch);
+}
+
+RULE(no_step_can_use_the_id_of_a_row_that_was_never_made)
+{
+	struct provlink_values *command;
+
+	serve("CREATE TABLE once(body UNIQUE ON CONFLICT IGNORE); INSERT INTO once VALUES ('a');\n"
+	      "CREATE TABLE \"7\"(body PRIMARY KEY) WITHOUT ROWID;\n"
+	      "CREATE VIRTUAL TABLE search USING fts5(body)", NULL);
+	MUST(!provlink_values_new(&command) &&
+	     !provlink_values_put_text(command, "search", "optimize"));
+	EXPECT_EQ(-EINVAL, use_id_of_insert("content://db/once", body("a")));
+	EXPECT_EQ(-EINVAL, use_id_of_insert("content://db/7", body("a")));
+	EXPECT_EQ(-EINVAL, use_id_of_insert("content://db/search", command));
+	EXPECT_EQ(0, sql_number("SELECT count(*) FROM notes"));
+	EXPECT_EQ(0, use_id_of_insert("content://db/once", body("b")));
+	EXPECT_EQ(2, sql_number("SELECT body FROM notes WHERE id = 2"));
+}
+
+RULE(a_write_that_would_change_another_number_of_rows_changes_none)
+{
+	serve("INSERT INTO notes VALUES (1, 'a'), (2, 'b'), (3, 'kept');\n"
+	      "CREATE VIEW v AS SELECT * FROM notes;\n"
+	      "CREATE TRIGGER some INSTEAD OF DELETE ON v WHEN old.body <> 'kept' BEGIN\n"
+	      "  DELETE FROM notes WHERE id = old.id; END", NULL);
+	EXPECT_EQ(-EDOM, provlink_update_exactly(the.resolver, NOTES, body("x"), NULL, 2));
+	EXPECT_EQ(-EDOM, provlink_delete_exactly(the.resolver, "content://db/v", NULL, 3));
+	EXPECT_EQ(3, sql_number("SELECT count(*) FROM notes WHERE body <> 'x'"));
+	EXPECT_EQ(0, provlink_delete_exactly(the.resolver, "content://db/v", NULL, 2));
+	EXPECT_EQ(1, sql_number("SELECT count(*) FROM notes"));
+}
+
 RULE(a_write_that_would_not_mean_what_it_says_is_refused)
 {
 	struct provlink_values *values = body("a");
@@ -152,6 +205,21 @@ RULE(a_locked_database_is_waited_for)
 	ASSERT_TRUE(EVENTUALLY(look_at_provider(viewer, "db")->calls == 1));
 	sql("COMMIT");
 	pthread_join(thread, NULL);
+	EXPECT_EQ(1, sql_number("SELECT count(*) FROM notes"));
+}
+
+RULE(a_write_that_waits_for_a_replaced_file_goes_to_the_new_one)
+{
+	const char *file = shared_printf("%d.db", getpid());
+	struct actor *viewer = actor_self();
+	pthread_t thread;
+
+	serve("VACUUM INTO 'backup.db'; BEGIN EXCLUSIVE", NULL);
+	ASSERT_EQ(0, pthread_create(&thread, NULL, insert_some, (void *)1));
+	ASSERT_TRUE(EVENTUALLY(look_at_provider(viewer, "db")->calls == 1));
+	ASSERT_EQ(0, rename("backup.db", file));
+	pthread_join(thread, NULL);
+	ASSERT_EQ(0, sqlite3_open(file, &the.db));
 	EXPECT_EQ(1, sql_number("SELECT count(*) FROM notes"));
 }
 

@@ -22,7 +22,7 @@ struct settings {
 /* These are constant once a second thread runs. */
 extern struct settings settings;
 
-/* Exits on --help, on --version and on wrong usage. */
+/* Fills in the settings. It exits on --help, on --version and on wrong usage. */
 void settings_parse(int argc, char **argv);
 
 /* Prints one line on standard error, escaped so that any text may go in. */

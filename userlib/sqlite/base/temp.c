@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+/* Wraps the system's VFS to limit the size of temporary files. */
 #include <errno.h>
 #include <fcntl.h>
 #include <unistd.h>
@@ -6,7 +7,7 @@
 #include "sqlite/base/settings.h"
 #include "sqlite/base/temp.h"
 
-/* Lies behind the system's own sqlite3_file, which points at @methods. */
+/* This lies behind the system's own sqlite3_file, which points at @methods. */
 struct limited_file {
 	sqlite3_io_methods methods;
 	const sqlite3_io_methods *system;

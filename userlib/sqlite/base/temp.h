@@ -9,7 +9,10 @@
 /* Holds each of SQLite's temporary files to the limit. Returns an SQLite result code. */
 int temp_setup(void);
 
-/* A nameless file where SQLite keeps its own, or NULL with errno set. */
+/*
+ * Opens a nameless file in the directory of SQLite's temporary files. The caller closes it.
+ * Returns NULL with errno set on failure.
+ */
 FILE *temp_open(sqlite3 *db);
 
 #endif /* PROVLINK_SQLITE_BASE_TEMP_H */

@@ -29,8 +29,8 @@ struct table {
 	size_t nr_columns;
 	const char *rowid;	/* a name for the row id that no column hides, or NULL */
 	unsigned int traits;	/* for a view, what sql/view.c has found out so far */
-	/* For a view, once view_reads_table() has run: a flag for each table. */
-	bool *sources;
+	/* What a view or virtual table reads, once sources_load() has run. It ends with NULL. */
+	struct table **sources;
 };
 
 struct catalog {

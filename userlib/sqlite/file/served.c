@@ -13,6 +13,7 @@
 #include "common/clock.h"
 #include "sqlite/base/settings.h"
 #include "sqlite/file/events.h"
+#include "sqlite/file/mapping.h"
 #include "sqlite/file/served.h"
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -42,6 +43,13 @@ static void report_change(void)
 	if (!changed)
 		served_wake();
 	changed = true;
+}
+
+void served_report_change(void)
+{
+	pthread_mutex_lock(&lock);
+	report_change();
+	pthread_mutex_unlock(&lock);
 }
 
 /* Whether @file has open the database @db, or the index @index. Either may be all zero. */
@@ -87,7 +95,8 @@ static void retire_current(unsigned int found)
 
 	current = NULL;
 	LIST_INSERT_HEAD(&retired, file, node);
-	file->damaged = found & (FOUND_DB_OVERWRITTEN | FOUND_LOG_OVERWRITTEN);
+	if (found & (FOUND_DB_OVERWRITTEN | FOUND_LOG_OVERWRITTEN))
+		file->damaged = true;
 	file->unguarded = found & FOUND_LOG_REPLACED;
 	file->names_lost = file->damaged || file->unguarded;
 	file->clearing = !file->names_lost || found & FOUND_DB_OVERWRITTEN;
@@ -201,6 +210,9 @@ static void look_at_current(unsigned int events)
 		events |= guess_events(&file->history.seen, &now);
 	file->own.readers = file->readers;
 	found = history_advance(&file->history, &now, events, &file->own);
+	/* A fault in the mapped index sets this flag. */
+	if (file->damaged)
+		found |= FOUND_LOG_OVERWRITTEN;
 	if (found & ~(FOUND_NEW_STATUS | FOUND_NEW_DATA)) {
 		retire_current(found);
 		return;
@@ -256,6 +268,7 @@ int served_setup(const char *name)
 	if (wakeup < 0)
 		return -errno;
 	events_fd = events_setup();
+	mapping_setup();
 
 	refresh();
 	changed = false;
@@ -320,7 +333,7 @@ void served_check(struct served_file *file, bool is_reader)
 {
 	pthread_mutex_lock(&lock);
 	unseen_events |= events_read();
-	if (unseen_events || !current || status_is_new())
+	if (unseen_events || !current || current->damaged || status_is_new())
 		refresh();
 	if (is_reader)
 		file->readers++;

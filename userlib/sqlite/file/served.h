@@ -74,6 +74,9 @@ void served_check(struct served_file *file, bool is_reader);
 /* Catches up with the disk, and takes the news since the last call. */
 struct served_news served_poll(void);
 
+/* Has served_poll() report a change that could not be told in more detail. */
+void served_report_change(void);
+
 /* Sleeps until served_poll() is due, or for @timeout_ms unless that is -1. */
 void served_wait(int timeout_ms);
 

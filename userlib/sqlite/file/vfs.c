@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "sqlite/file/mapping.h"
 #include "sqlite/file/share.h"
 #include "sqlite/file/vfs.h"
 
@@ -110,7 +111,7 @@ static void update_writer(struct vfs *vfs)
 
 static bool may_lock(const struct vfs *vfs)
 {
-	return !vfs->file->retired || vfs->closing;
+	return (!vfs->file->retired && !vfs->file->damaged) || vfs->closing;
 }
 
 static int lock_db(sqlite3_file *file, int level)
@@ -169,43 +170,46 @@ static int control_db(sqlite3_file *file, int operation, void *argument)
 struct map_request {
 	sqlite3_file *file;
 	int region, size, extend;
-	void **address;
+	void *address;
 	int rc;
 };
 
 static void map_now(void *data)
 {
 	struct map_request *request = data;
+	const struct wrapper *wrapper = wrapper_of(request->file);
 
-	request->rc = wrapper_of(request->file)->lower->xShmMap(request->file, request->region,
-								request->size, request->extend,
-								(void *)request->address);
+	request->rc = wrapper->lower->xShmMap(request->file, request->region, request->size,
+					      request->extend, (void *)&request->address);
+	if (request->address)
+		mapping_guard(wrapper->vfs, request->address, request->size,
+			      &wrapper->vfs->file->damaged);
 }
 
-/* SQLite's signature needs the volatile. */
-static int map_index(sqlite3_file *file, int region, int size, int extend, void volatile **address)
+static void map_first(struct vfs *vfs, struct map_request *request)
 {
-	struct map_request request = { file, region, size, extend, (void *)address,
-				       VFS_FILE_CHANGED };
-	struct vfs *vfs = wrapper_of(file)->vfs;
-
-	/* On this answer SQLite builds an index in its own memory. */
-	if (vfs->has_private_index) {
-		*address = NULL;
-		return SQLITE_READONLY_CANTINIT;
-	}
-	if (vfs->uses_log) {
-		map_now(&request);
-		return request.rc;
-	}
-
 	if (may_create_sides(vfs))
 		share_create_side(&vfs->file->disk, SIDE_INDEX);
-	served_open_side(vfs->file, map_now, &request);
-	if (!request.rc || (request.rc & 0xff) == SQLITE_READONLY) {
+	served_open_side(vfs->file, map_now, request);
+	if (!request->rc || (request->rc & 0xff) == SQLITE_READONLY) {
 		vfs->uses_log = true;
 		served_note(vfs->file, OWN_LOG_OPENED);
 	}
+}
+
+static int map_index(sqlite3_file *file, int region, int size, int extend, void volatile **address)
+{
+	struct map_request request = { file, region, size, extend, NULL, VFS_FILE_CHANGED };
+	struct vfs *vfs = wrapper_of(file)->vfs;
+
+	/* On this answer SQLite builds an index in its own memory. */
+	if (vfs->has_private_index)
+		request.rc = SQLITE_READONLY_CANTINIT;
+	else if (vfs->uses_log)
+		map_now(&request);
+	else
+		map_first(vfs, &request);
+	*address = request.address;
 	return request.rc;
 }
 
@@ -244,6 +248,7 @@ static int unmap_index(sqlite3_file *file, int remove)
 	if (vfs->uses_log)
 		served_note(vfs->file, OWN_LOG_CLOSING);
 	vfs->uses_log = false;
+	mapping_forget(vfs);
 	if (remove)
 		served_remove_side(vfs->file, SIDE_INDEX);
 	return wrapper->lower->xShmUnmap(file, 0);

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: MIT
-#include <errno.h>
+/* Collects changes by table, and turns them into notices. */
 #include <stdlib.h>
 
+#include "sqlite/file/served.h"
 #include "sqlite/verbs/changes.h"
-#include "sqlite/verbs/views.h"
+#include "sqlite/verbs/sources.h"
 
 static struct table_changes *entry_for(struct changes *changes, struct table *table)
 {
@@ -44,8 +45,41 @@ void changes_add(struct changes *changes, const struct target *target, unsigned 
 	entry->rows[i].change |= change;
 }
 
-static int announce(struct session *session, const struct provlink_uri *base,
-		    struct target target, unsigned int change)
+int changes_prepare(struct session *session, const struct changes *changes)
+{
+	return changes->out_of_memory ? session_fail_memory(session) : sources_load(session);
+}
+
+/* The kinds of change that @table has seen, or 0 if it has not changed. */
+static unsigned int change_of(const struct changes *changes, const struct table *table)
+{
+	for (const struct table_changes *entry = changes->tables; entry; entry = entry->next)
+		if (entry->table == table)
+			return entry->change;
+	return 0;
+}
+
+/* Returns whether it added anything, which a reader of that reader must then hear of too. */
+static bool spread_to_readers(const struct catalog *catalog, struct changes *changes)
+{
+	bool added = false;
+
+	for (size_t i = 0; i < catalog->nr_tables; i++) {
+		struct target reader = { .table = &catalog->tables[i] };
+		unsigned int change = 0;
+
+		for (struct table **source = reader.table->sources; source && *source; source++)
+			change |= change_of(changes, *source);
+		if (change && change & ~change_of(changes, reader.table)) {
+			changes_add(changes, &reader, change);
+			added = true;
+		}
+	}
+	return added && !changes->out_of_memory;
+}
+
+static int notify(struct session *session, const struct provlink_uri *base, struct target target,
+		  unsigned int change)
 {
 	struct provlink_uri *uri;
 	int err = target_uri(base, &target, &uri);
@@ -54,56 +88,58 @@ static int announce(struct session *session, const struct provlink_uri *base,
 		err = provlink_context_notify(session->budget.context, uri, change);
 		provlink_uri_free(uri);
 	}
-	/* Any other error is for a name that no URI can have, and nobody observes. */
-	return err == -ENOMEM ? session_fail_memory(session) : 0;
+	return err;
 }
 
-static int announce_table(struct session *session, const struct provlink_uri *base,
-			  const struct table_changes *entry)
+static int notify_table(struct session *session, const struct provlink_uri *base,
+			const struct table_changes *entry)
 {
 	int err = 0;
 
 	if (entry->whole)
-		return announce(session, base, (struct target){ .table = entry->table },
-				entry->change);
+		return notify(session, base, (struct target){ .table = entry->table },
+			      entry->change);
 	for (size_t i = 0; i < entry->nr_rows && !err; i++) {
 		struct target row = { entry->table, true, entry->rows[i].id };
 
-		err = announce(session, base, row, entry->rows[i].change);
+		err = notify(session, base, row, entry->rows[i].change);
 	}
 	return err;
 }
 
-static int announce_view(struct session *session, const struct provlink_uri *base,
-			 const struct changes *changes, struct table *view)
-{
-	unsigned int change = 0;
-
-	for (const struct table_changes *entry = changes->tables; entry; entry = entry->next) {
-		int reads = entry->table == view ? 1 :
-			    view_reads_table(session, view, entry->table);
-
-		if (reads < 0)
-			return reads;
-		if (reads)
-			change |= entry->change;
-	}
-	return change ? announce(session, base, (struct target){ .table = view }, change) : 0;
-}
-
-int changes_notify(struct session *session, const struct changes *changes,
-		   const struct provlink_uri *base)
+/* Tables come in the order in which they changed, and then views by name. */
+static bool notify_all(struct session *session, const struct changes *changes,
+		       const struct provlink_uri *base)
 {
 	const struct catalog *catalog = session->catalog;
-	int err = changes->out_of_memory ? session_fail_memory(session) : 0;
+	bool all_sent = true;
 
-	for (struct table_changes *entry = changes->tables; entry && !err; entry = entry->next)
-		if (entry->table->kind != TABLE_VIEW)
-			err = announce_table(session, base, entry);
-	for (size_t i = 0; i < catalog->nr_tables && !err; i++)
-		if (catalog->tables[i].kind == TABLE_VIEW)
-			err = announce_view(session, base, changes, &catalog->tables[i]);
-	return err;
+	for (const struct table_changes *entry = changes->tables; entry; entry = entry->next)
+		if (entry->table->kind != TABLE_VIEW && notify_table(session, base, entry))
+			all_sent = false;
+	for (size_t i = 0; i < catalog->nr_tables; i++) {
+		struct target view = { .table = &catalog->tables[i] };
+		unsigned int change = view.table->kind == TABLE_VIEW ?
+				      change_of(changes, view.table) : 0;
+
+		if (change && notify(session, base, view, change))
+			all_sent = false;
+	}
+	return all_sent;
+}
+
+void changes_notify(struct session *session, struct changes *changes,
+		    const struct provlink_uri *base)
+{
+	if (!changes->tables && !changes->out_of_memory)
+		return;
+	for (struct table_changes *entry = changes->tables; entry; entry = entry->next)
+		entry->change = entry->change ?: CHANGE_ANY;
+	while (spread_to_readers(session->catalog, changes))
+		;
+	/* The commit stands. A notice for the whole database needs no memory and no long name. */
+	if (!notify_all(session, changes, base) || changes->out_of_memory)
+		served_report_change();
 }
 
 void changes_clear(struct changes *changes)

@@ -4,12 +4,11 @@
 
 #include "sqlite/db/pool.h"
 #include "sqlite/file/served.h"
+#include "sqlite/verbs/changes.h"
 #include "sqlite/verbs/watcher.h"
 
 #define GATHER_MS	100	/* the writes of one commit, or of one copy, give one notice */
 #define POLL_MS		200
-
-#define ANY_CHANGE	(PROVLINK_CHANGE_INSERT | PROVLINK_CHANGE_UPDATE | PROVLINK_CHANGE_DELETE)
 
 static pthread_t thread;
 static atomic_bool stopping;
@@ -19,11 +18,11 @@ static int sooner(int timeout_ms, int other_ms)
 	return timeout_ms < 0 || other_ms < timeout_ms ? other_ms : timeout_ms;
 }
 
-/* Only the database as a whole is known to have changed. Its root reaches every observer. */
+/* Only the database as a whole is known to have changed. The empty path reaches every observer. */
 static void notify(struct provlink_provider *provider)
 {
 	if (provider)
-		provlink_notify_path(provider, "/", ANY_CHANGE);
+		provlink_notify_path(provider, "", CHANGE_ANY);
 }
 
 static void *watch(void *provider)

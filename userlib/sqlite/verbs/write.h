@@ -5,6 +5,7 @@
 
 #include <provlink.h>
 
+/* These four are members of struct provlink_provider_ops, and keep its contract. */
 int serve_insert(void *data, struct provlink_context *context, const struct provlink_uri *uri,
 		 const struct provlink_values *values, struct provlink_uri **created);
 int serve_update(void *data, struct provlink_context *context, const struct provlink_uri *uri,
@@ -14,7 +15,7 @@ int serve_delete(void *data, struct provlink_context *context, const struct prov
 		 const struct provlink_params *params, uint64_t *count);
 int serve_batch(void *data, struct provlink_context *context, struct provlink_batch *batch);
 
-/* The session of the batch that this call is a step of, or NULL. */
+/* Returns the session of the batch that this call is a step of, or NULL. The batch owns it. */
 struct session *batch_session(const struct provlink_context *context);
 
 #endif /* PROVLINK_SQLITE_VERBS_WRITE_H */
