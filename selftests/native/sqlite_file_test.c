@@ -369,6 +369,7 @@ CASE(the_new_files_own_log_is_kept)
 CASE(a_write_to_the_new_file_that_comes_before_the_host_notices_is_kept)
 {
 	start("wal", "wal", false);
+	expect_served("old 20");
 	shell("mv new.db " SERVED " && sqlite3 " SERVED " \"INSERT INTO t VALUES ('new', 1)\"");
 	expect_served("new 61");
 	stop();

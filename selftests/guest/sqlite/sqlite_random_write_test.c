@@ -6,7 +6,7 @@
 #include "sqlite_client.h"
 
 #define SEEDS		8	/* $SQLITE_SEEDS asks for another number */
-#define CALLS		25
+#define CALLS		30
 #define STEPS_MAX	4
 
 #define PICK(...) ({						\
@@ -133,7 +133,7 @@ static struct write make_write(void)
 	};
 	struct write write = { .kind = kinds[draw(ARRAY_SIZE(kinds))] };
 
-	write.table = PICK("t", "t", "t", "child", "v", "v", "search");
+	write.table = PICK("t", "t", "t", "t", "child", "v", "v", "search");
 	MUST(!provlink_values_new(&write.values));
 	if (write.kind != PROVLINK_STEP_DELETE) {
 		put_value(write.values, "a");

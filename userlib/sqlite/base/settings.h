@@ -19,7 +19,7 @@ struct settings {
 	int64_t temp_limit;
 };
 
-/* These are constant once a second thread runs. */
+/* These are constant while a second thread runs. */
 extern struct settings settings;
 
 /* Fills in the settings. It exits on --help, on --version and on wrong usage. */

@@ -122,7 +122,7 @@ static void leave_log(struct connection *connection)
 	struct session *session = &connection->session;
 	struct served_file *file = connection->vfs.file;
 	bool may_checkpoint = served_may_checkpoint(file);
-	bool is_shared = served_has_other_user(file) && !file->retired;
+	bool is_shared = file->has_other_user && !file->retired;
 
 	connection->vfs.closing = true;
 	if (!may_checkpoint || is_shared)

@@ -13,7 +13,9 @@
 
 #define IDLE_MAX	4
 /* A connection to a write-ahead log holds a lock, which keeps the journal mode from changing. */
-#define IDLE_LOCK_MS	1000
+#define IDLE_LOCK_MS	700
+/* Closing takes no exclusive lock while another process has the file, so that time is used. */
+#define IDLE_SHARED_MS	200
 
 static pthread_mutex_t idle_lock = PTHREAD_MUTEX_INITIALIZER;
 static struct connection *idle;
@@ -111,7 +113,8 @@ static int64_t time_left_ms(const struct connection *connection)
 		return 0;
 	if (!connection->vfs.uses_log)
 		return -1;
-	left = connection->began_ms + IDLE_LOCK_MS - budget_now_ms();
+	left = connection->began_ms - budget_now_ms() +
+	       (connection->vfs.file->has_other_user ? IDLE_SHARED_MS : IDLE_LOCK_MS);
 	return left > 0 ? left : 0;
 }
 
@@ -190,7 +193,8 @@ void pool_put(struct session *session)
 		destroy(connection);
 }
 
-static bool schema_is_readable(void)
+/* Reads the schema without waiting, and closes again. A failure is logged. */
+static bool open_once(void)
 {
 	struct session *session = pool_get(NULL);
 	uint32_t busy_timeout_ms = settings.busy_timeout_ms;
@@ -200,12 +204,14 @@ static bool schema_is_readable(void)
 		log_error("out of memory");
 		return false;
 	}
-	/* A database that is locked is in use, so it is one. No other thread runs yet. */
+	/* A database that is locked is in use, so it is one. No other thread is running. */
 	settings.busy_timeout_ms = 0;
 	err = pool_begin(session, false);
 	settings.busy_timeout_ms = busy_timeout_ms;
 	if (err && err != -EBUSY)
 		log_error("%s: %s", settings.file, session->message);
+	budget_stop_enforcing(&session->budget);
+	connection_close(connection_of(session));
 	pool_put(session);
 	return !err || err == -EBUSY;
 }
@@ -223,9 +229,9 @@ bool pool_setup(void)
 		log_error("%s: %s", settings.file, strerror(-err));
 		return false;
 	}
-	if (schema_is_readable())
+	if (open_once())
 		return true;
-	pool_end();
+	served_end();
 	return false;
 }
 
@@ -235,5 +241,8 @@ void pool_end(void)
 
 	while ((connection = pop_idle()))
 		destroy(connection);
+	/* Two connections that close at the same moment can each leave the log to the other. */
+	if (!settings.read_only && served_log_is_left_over())
+		open_once();
 	served_end();
 }

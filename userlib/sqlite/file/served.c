@@ -172,6 +172,7 @@ static int open_current(void)
 	disk_look(&file->disk, false, &first);
 	history_start(&file->history, &first);
 	file->has_log = first.sides[SIDE_LOG].st_ino;
+	file->has_other_user = first.other_user;
 	current = file;
 	report_change();
 	return 0;
@@ -195,7 +196,7 @@ static unsigned int guess_events(const struct disk_state *was, const struct disk
 static void look_at_current(unsigned int events)
 {
 	struct served_file *file = current;
-	bool had_other_user = file->history.seen.other_user;
+	bool had_other_user = file->has_other_user;
 	bool awaited_commit = file->history.awaits_commit;
 	struct disk_state now;
 	unsigned int found;
@@ -219,6 +220,7 @@ static void look_at_current(unsigned int events)
 	}
 
 	file->has_log = now.sides[SIDE_LOG].st_ino;
+	file->has_other_user = now.other_user;
 	/* The last connection to close empties the log, and a read-only one cannot. */
 	if (found & FOUND_NEW_STATUS ||
 	    (settings.read_only && file->own.log_users && now.other_user && !had_other_user)) {
@@ -460,14 +462,16 @@ bool served_may_checkpoint(struct served_file *file)
 	return may;
 }
 
-bool served_has_other_user(struct served_file *file)
+bool served_log_is_left_over(void)
 {
-	bool has;
+	bool is;
 
 	pthread_mutex_lock(&lock);
-	has = file->history.seen.other_user;
+	refresh();
+	is = current && current->history.log_belongs && current->history.seen.log_salt &&
+	     !current->has_other_user;
 	pthread_mutex_unlock(&lock);
-	return has;
+	return is;
 }
 
 bool served_is_intact(struct served_file *file)

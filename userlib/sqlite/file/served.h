@@ -21,6 +21,7 @@ struct served_file {
 	atomic_bool unguarded;		/* locks no longer keep writers from its readers */
 	atomic_bool wanted;		/* its successor cannot be opened until it is closed */
 	atomic_bool has_log;
+	atomic_bool has_other_user;	/* another process held a lock at the last look */
 	atomic_uint readers;		/* see served_check() */
 	/* The rest is private. */
 	LIST_ENTRY(served_file) node;
@@ -95,8 +96,8 @@ int served_remove_side(struct served_file *file, enum side side);
 /* Whether the commits in the log that a connection has open belong in @file. */
 bool served_may_checkpoint(struct served_file *file);
 
-/* Whether another process had the file open at the last look. */
-bool served_has_other_user(struct served_file *file);
+/* Whether the current file has commits in its log, and no other process to merge them. */
+bool served_log_is_left_over(void);
 
 /* Whether nothing was written to an unguarded @file since it was last in order. */
 bool served_is_intact(struct served_file *file);

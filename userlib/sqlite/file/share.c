@@ -19,7 +19,7 @@ bool share_is_automatic(const struct disk *disk)
 
 	/* A read-only database would get read-only side files, which a chmod leaves so. */
 	return !fstat(disk->fd, &db) && (!geteuid() || geteuid() == db.st_uid) &&
-	       db.st_mode & S_IWUSR && !faccessat(disk->dir, ".", W_OK, AT_EACCESS);
+	       db.st_mode & 0200 && !faccessat(disk->dir, ".", W_OK, AT_EACCESS);
 }
 
 static struct posix_acl_xattr_entry acl_entry(int tag, unsigned int permissions, uint32_t id)
