@@ -99,7 +99,7 @@ static int load_tables(struct session *session)
 	/* The file's own default_cache_size could be above the memory limit. */
 	err = session_execute(session, "PRAGMA main.cache_size = -2000");
 	err = err ?: collations_load(session);
-	err = err ?: session_for_each_row(session, take_table, &serves_shadow_name,
+	err = err ?: session_iterate_rows(session, take_table, &serves_shadow_name,
 					  "PRAGMA main.table_list");
 	if (err)
 		return err;
@@ -171,7 +171,7 @@ int catalog_describe(struct session *session, struct table *table)
 
 	if (table->columns)
 		return 0;
-	err = session_for_each_row(session, take_column, table, "PRAGMA main.table_xinfo(%Q)",
+	err = session_iterate_rows(session, take_column, table, "PRAGMA main.table_xinfo(%Q)",
 				   table->name);
 	if (err) {
 		forget_columns(table);

@@ -148,7 +148,7 @@ void collations_close(struct session *session)
  */
 static int hide_from_planner(struct session *session, const char *index)
 {
-	int err = session_for_each_row(session, NULL, NULL, "EXPLAIN REINDEX main.\"%w\"", index);
+	int err = session_iterate_rows(session, NULL, NULL, "EXPLAIN REINDEX main.\"%w\"", index);
 
 	return err == -EINVAL ? 0 : err;
 }
@@ -186,7 +186,7 @@ static int find_indexes(struct session *session)
 	int err;
 
 	session->collations->withheld = true;
-	err = session_for_each_row(session, add_index, NULL, "%s", select);
+	err = session_iterate_rows(session, add_index, NULL, "%s", select);
 	session->collations->withheld = false;
 	return err;
 }
@@ -206,7 +206,7 @@ static int read_locale(struct session *session)
 	if (sqlite3_table_column_metadata(session->db, "main", "android_metadata", "locale", NULL,
 					  NULL, NULL, NULL, NULL))
 		return 0;
-	return session_for_each_row(session, take_locale, NULL,
+	return session_iterate_rows(session, take_locale, NULL,
 				    "SELECT locale FROM main.android_metadata LIMIT 1");
 }
 
@@ -256,7 +256,7 @@ static int check_order(struct session *session, struct foreign_index *index)
 
 	if (err || index->checked_at == version)
 		return err;
-	err = session_for_each_row(session, take_verdict, index->table,
+	err = session_iterate_rows(session, take_verdict, index->table,
 				   "PRAGMA main.integrity_check(%Q)", index->table);
 	if (err)
 		return err;

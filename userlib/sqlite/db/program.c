@@ -64,5 +64,5 @@ int program_describe(struct session *session, const char *sql, struct program *p
 {
 	struct reader reader = { .program = program };
 
-	return session_for_each_row(session, note_instruction, &reader, "EXPLAIN %s", sql);
+	return session_iterate_rows(session, note_instruction, &reader, "EXPLAIN %s", sql);
 }

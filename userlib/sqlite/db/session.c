@@ -152,7 +152,7 @@ int session_step(struct session *session, sqlite3_stmt *stmt)
 	return rc == SQLITE_DONE ? 0 : session_fail_sql(session, session->db, rc);
 }
 
-int session_for_each_row(struct session *session, session_row_fn take_row, void *data,
+int session_iterate_rows(struct session *session, session_row_fn take_row, void *data,
 			 const char *format, ...)
 {
 	sqlite3_str *sql = sqlite3_str_new(session->db);
@@ -179,7 +179,7 @@ static int take_number(struct session *session, sqlite3_stmt *row, void *number)
 
 int session_read_number(struct session *session, int64_t *number, const char *sql)
 {
-	return session_for_each_row(session, take_number, number, "%s", sql);
+	return session_iterate_rows(session, take_number, number, "%s", sql);
 }
 
 bool session_blocks_a_writer(const struct session *session)

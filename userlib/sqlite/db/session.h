@@ -47,7 +47,7 @@ typedef int (*session_row_fn)(struct session *session, sqlite3_stmt *row, void *
  * Runs the SQL that @format gives, as for sqlite3_mprintf(). Passes each row to
  * @take_row, unless that is NULL.
  */
-int session_for_each_row(struct session *session, session_row_fn take_row, void *data,
+int session_iterate_rows(struct session *session, session_row_fn take_row, void *data,
 			 const char *format, ...);
 
 /* Runs @sql, and stores its first column in *@number. With no rows, that stays as it is. */

@@ -79,7 +79,7 @@ int shadow_is_users_table(struct session *session, const char *name)
 
 	if (!is_content && sqlite3_stricmp(suffix, "_docsize"))
 		return 0;
-	err = session_for_each_row(session, read_declaration, &omitted,
+	err = session_iterate_rows(session, read_declaration, &omitted,
 				   "SELECT sql FROM main.sqlite_schema\n"
 				   "WHERE type = 'table' AND name = %.*Q COLLATE NOCASE",
 				   (int)(suffix - name), name);

@@ -32,7 +32,7 @@ int view_examine(struct session *session, struct table *view)
 	if (view->traits)
 		return 0;
 	err = describe_query(session, &program, "SELECT * FROM main.\"%w\"", view->name, NULL);
-	err = err ?: session_for_each_row(session, count_row, &nr_plan_steps,
+	err = err ?: session_iterate_rows(session, count_row, &nr_plan_steps,
 					  "EXPLAIN QUERY PLAN SELECT * FROM main.\"%w\"",
 					  view->name);
 	/* A query of only some columns may still compile, so assume the worst. */
@@ -79,7 +79,7 @@ static int is_indexed(struct session *session, const char *table, const char *co
 {
 	unsigned int count = 0;
 	int is_key = 0;
-	int err = session_for_each_row(session, count_row, &count,
+	int err = session_iterate_rows(session, count_row, &count,
 				       "SELECT 1 FROM pragma_index_list(%Q) l,\n"
 				       "pragma_index_info(l.name) i WHERE i.name = %Q",
 				       table, column);

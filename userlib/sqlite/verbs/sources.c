@@ -167,7 +167,7 @@ int sources_load(struct session *session)
 
 	for (size_t i = 0; i < catalog->nr_tables; i++)
 		if (has_sources(&catalog->tables[i]) && !catalog->tables[i].sources)
-			return session_for_each_row(session, read_definition, NULL,
+			return session_iterate_rows(session, read_definition, NULL,
 						    "SELECT name, sql FROM main.sqlite_schema\n"
 						    "WHERE type IN ('table', 'view')");
 	return 0;
