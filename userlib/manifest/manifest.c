@@ -33,7 +33,9 @@ struct manifest *manifest_new(const char *path)
 		.rules[0] = { .prefix = strdup("/"), .read.everyone = true },
 	};
 	if (!manifest->path || !manifest->rules[0].prefix) {
-		manifest_put(manifest);
+		free(manifest->path);
+		free(manifest->rules[0].prefix);
+		free(manifest);
 		return NULL;
 	}
 	manifest->name = manifest_file_name(manifest->path);

@@ -38,29 +38,22 @@ static int look_up_groups(struct identity *identity, const char *name)
 	}
 }
 
-struct account {
-	struct passwd entry;
-	struct passwd *found;	/* NULL if there is none */
-	char *buffer;
-	size_t size;
-};
-
-/* Looks up @name, or @uid if that is NULL. A lookup that fails finds no account. */
-static int find_account(struct account *account, const char *name, uid_t uid)
+/*
+ * Looks up @name, or @uid if that is NULL. Sets *@found to @entry, or to NULL if there is
+ * no account or the lookup fails. The strings are in *@buffer, which the caller frees.
+ */
+static int find_account(const char *name, uid_t uid, struct passwd *entry, char **buffer,
+			struct passwd **found)
 {
-	for (;; account->size *= 2) {
+	for (size_t size = 1024;; size *= 2) {
 		int error;
 
-		free(account->buffer);
-		account->buffer = malloc(account->size);
-		if (!account->buffer)
+		free(*buffer);
+		*buffer = malloc(size);
+		if (!*buffer)
 			return -ENOMEM;
-		if (name)
-			error = getpwnam_r(name, &account->entry, account->buffer, account->size,
-					   &account->found);
-		else
-			error = getpwuid_r(uid, &account->entry, account->buffer, account->size,
-					   &account->found);
+		error = name ? getpwnam_r(name, entry, *buffer, size, found) :
+			       getpwuid_r(uid, entry, *buffer, size, found);
 		if (error != ERANGE)
 			return 0;
 	}
@@ -77,18 +70,19 @@ static int use_account(struct identity *identity, const struct passwd *user)
 
 int identity_look_up(struct identity *identity, uid_t uid, const char *name)
 {
-	struct account account = { .size = 1024 };
+	struct passwd entry, *user = NULL;
+	char *buffer = NULL;
 	int err;
 
 	*identity = (struct identity) { .uid = uid, .gid = manifest_default_gid(uid) };
 	err = identity_add_variable(identity, "PATH=", HOST_PATH) ?:
-	      find_account(&account, name, uid);
+	      find_account(name, uid, &entry, &buffer, &user);
 	/* The name may have gone to someone else since the manifest was read. */
-	if (!err && name && (!account.found || account.found->pw_uid != uid))
-		err = find_account(&account, NULL, uid);
-	if (!err && account.found)
-		err = use_account(identity, account.found);
-	free(account.buffer);
+	if (!err && name && (!user || user->pw_uid != uid))
+		err = find_account(NULL, uid, &entry, &buffer, &user);
+	if (!err && user)
+		err = use_account(identity, user);
+	free(buffer);
 	return err;
 }
 
