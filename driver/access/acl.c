@@ -267,7 +267,7 @@ bool provlink_acl_close(struct provlink_acl *acl)
 	return must_clear;
 }
 
-/* Frees one grant of a closed ACL. Returns false if none was left. It does not sleep. */
+/* Frees one grant. Returns false if none was left. It does not sleep. */
 bool provlink_acl_free_grant(struct provlink_acl *acl)
 {
 	const struct provlink_acl_change everything = {

@@ -9,6 +9,7 @@
 #include "lifecycle/cycle.h"
 #include "lifecycle/death.h"
 #include "lifecycle/reference.h"
+#include "lifecycle/tell.h"
 #include "lifecycle/trace.h"
 
 #define ACQUIRE_FLAGS (PROVLINK_ACQUIRE_NO_LAUNCH | PROVLINK_ACQUIRE_NO_WAIT | \
@@ -168,6 +169,7 @@ static int finish_wait_for_launch(struct acquisition *a, struct provlink_connect
 {
 	struct provlink_provider *provider = connection->provider;
 
+	provlink_tell_connection(connection);
 	if (connection->timed_out) {
 		err = err ?: -EAGAIN;
 	} else if (provider->error) {

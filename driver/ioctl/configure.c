@@ -50,6 +50,8 @@ static int configure(struct provlink_handle *handle, const struct provlink_ioc_c
 	if (cmd->clear & PROVLINK_HANDLE_MANAGER && provlink_manager == handle)
 		provlink_launches_set_manager(NULL);
 
+	if (cmd->clear & PROVLINK_HANDLE_PERSISTENT && handle->process->persistent)
+		provlink_process_end_sparing(handle->process, PROVLINK_SPARED_PERSISTENT);
 	if ((cmd->set | cmd->clear) & PROVLINK_HANDLE_PERSISTENT)
 		handle->process->persistent = cmd->set & PROVLINK_HANDLE_PERSISTENT;
 	if (cmd->set & PROVLINK_HANDLE_MONITOR)
@@ -91,8 +93,8 @@ int provlink_ioctl_configure(const struct provlink_ioctl *ioctl)
 	if (cmd->set & ROOT_FLAGS && !provlink_is_root())
 		return -EACCES;
 
-	/* These flags spare a process, and must not change whom an earlier death kills. */
-	if ((cmd->set | cmd->clear) & ROOT_FLAGS)
+	/* These flags must not spare a process from an earlier death. */
+	if (cmd->set & ROOT_FLAGS)
 		provlink_catch_up();
 	err = provlink_lock_handle(ioctl->handle);
 	if (err)

@@ -10,7 +10,11 @@
 #include "ioctl/encode.h"
 #include "ioctl/ioctl.h"
 #include "lifecycle/launch.h"
+#include "lifecycle/reaper.h"
 #include "object/observer.h"
+
+/* This many turns take the death of a small host as far as its events. */
+#define TURNS_TO_TELL 16
 
 #define source_of(event, type, member) container_of(event, struct provlink_##type, member)
 
@@ -57,7 +61,7 @@ static struct provlink_span describe_offer(const struct provlink_launch *launch,
 	const struct provlink_saved_task *predecessor = &launch->provider->service->predecessor;
 
 	entry->type = PROVLINK_EVENT_LAUNCH;
-	if (provlink_saved_task_exists(predecessor))
+	if (provlink_saved_task_is_dying(predecessor))
 		provlink_export_saved_task(&entry->host, predecessor);
 	return provlink_authority(describe_launch(launch, entry), 0);
 }
@@ -167,6 +171,9 @@ static int read_event(struct provlink_handle *handle, const struct provlink_ioc_
 	struct provlink_event_entry entry = { .head.type = PROVLINK_ENTRY_EVENT };
 	int err = peek(handle, cmd->queue, writer, &entry);
 
+	/* A reader who has just seen a host die expects its event, which a worker may still owe. */
+	if (err == -EAGAIN && provlink_help(TURNS_TO_TELL))
+		err = peek(handle, cmd->queue, writer, &entry);
 	if (err)
 		return err;
 	if (copy_to_user(u64_to_user_ptr(cmd->to.data), writer->data, writer->used))

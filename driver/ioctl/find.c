@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "ioctl/find.h"
+#include "lifecycle/death.h"
 #include "lifecycle/reaper.h"
 #include "lifecycle/tell.h"
 
@@ -23,6 +24,13 @@ struct provlink_connection *provlink_lock_connection(const struct provlink_handl
 	return ERR_PTR(err);
 }
 
+/* Returns true if it had something to do, after which @target is stale. */
+static bool settle_target(const struct provlink_target *target, unsigned int *turns)
+{
+	return target->instance ? provlink_settle_upstream(target->instance, turns) :
+				  provlink_settle_launch(target->service);
+}
+
 int provlink_lock_target(const struct provlink_handle *handle, const struct provlink_query *query,
 			 struct provlink_target *target)
 {
@@ -31,7 +39,7 @@ int provlink_lock_target(const struct provlink_handle *handle, const struct prov
 
 	while (!err && !(err = provlink_lock_handle(handle))) {
 		err = provlink_lookup(target, query);
-		if (!err && !(target->instance && provlink_settle_upstream(target->instance, &turns)))
+		if (!err && !settle_target(target, &turns))
 			return 0;
 		provlink_unlock();
 	}

@@ -175,24 +175,26 @@ int provlink_ioctl_fail(const struct provlink_ioctl *ioctl)
 	return err;
 }
 
-/* It takes providers that no longer need the host from it, one in each hold of the lock. */
+/* It looks at one provider in each hold of the lock. One that is added meanwhile needs the host. */
 static int dismiss(u64 id)
 {
-	struct provlink_managed_host *host;
+	struct provlink_managed_host *host = provlink_managed_host_find(id);
+	unsigned long additions = host ? host->additions : 0;
 	struct provlink_provider *provider;
+	u64 next = 0;
 
-	while ((host = provlink_managed_host_find(id))) {
-		if (provlink_managed_host_free_if_gone(host))
-			break;
-		provider = provlink_managed_provider_from(host, 0);
+	while (host && !provlink_managed_host_free_if_gone(host)) {
+		provider = provlink_managed_provider_from(host, next);
+		if (host->additions != additions ||
+		    (provider && provlink_provider_needs_host(provider)))
+			return -EBUSY;
 		if (!provider) {
 			host->flags |= PROVLINK_HOST_DISMISSED;
 			return 0;
 		}
-		if (provlink_provider_needs_host(provider))
-			return -EBUSY;
-		provlink_provider_set_managed_host(provider, NULL);
+		next = provider->listed.id + 1;
 		provlink_relock();
+		host = provlink_managed_host_find(id);
 	}
 	return -ESTALE;
 }

@@ -14,8 +14,8 @@
 #include "ioctl/ioctl.h"
 #include "lifecycle/cascade.h"
 #include "lifecycle/death.h"
+#include "lifecycle/launch.h"
 #include "lifecycle/reaper.h"
-#include "object/lookup.h"
 
 #define OBJECTS_IN_A_STEP	16
 #define ATTEMPTS_MAX		3
@@ -154,6 +154,15 @@ static bool write_provider(struct snapshot *s, struct provlink_provider *provide
 	return shown;
 }
 
+/* An instance or a launch that began during the walk was left out of it. */
+static bool was_written_as_provider(const struct snapshot *s,
+				    const struct provlink_service *service)
+{
+	if (service && service->instance)
+		return is_in_walk(s, service->instance->listed.id);
+	return service && service->launch && is_in_walk(s, service->launch->provider->listed.id);
+}
+
 /* Writes a declaration that has no instance for @owner. @service may be NULL. */
 static void write_not_running(struct snapshot *s, struct provlink_declaration *declaration,
 			      struct provlink_service *service, kuid_t owner)
@@ -168,7 +177,7 @@ static void write_not_running(struct snapshot *s, struct provlink_declaration *d
 	struct provlink_string names = { provlink_authorities_text(declaration->authorities),
 					 &entry.authorities_at };
 
-	if (service && (service->instance || service->launch))
+	if (was_written_as_provider(s, service))
 		return;
 	if (uid_valid(owner) && !provlink_target_access(&target, &s->reader, NULL))
 		return;
@@ -194,7 +203,7 @@ static void write_user_scope(struct snapshot *s, struct provlink_declaration *de
 		count_visit(s);
 	}
 	service = provlink_service_find(declaration, s->reader.cred->euid);
-	if (!service || !(service->instance || service->launch || service->failure.reason))
+	if (!service || !(was_written_as_provider(s, service) || service->failure.reason))
 		write_not_running(s, declaration, NULL, INVALID_UID);
 	provlink_declaration_put(declaration);
 }

@@ -16,8 +16,7 @@ enum provlink_spared provlink_cascade_spares(const struct provlink_handle *clien
 		return PROVLINK_SPARED_MANAGER;
 	if (process->persistent || process->persistent_providers)
 		return PROVLINK_SPARED_PERSISTENT;
-	if (host && !(host->flags & PROVLINK_HOST_STARTED) &&
-	    host->declaration->flags & PROVLINK_PROVIDER_PERSISTENT)
+	if (host && provlink_managed_host_is_spared(host))
 		return PROVLINK_SPARED_PERSISTENT;
 	if (client->flags & PROVLINK_HANDLE_UNTIL_EXIT &&
 	    provlink_process_escalated(process, client->exec_id, client->cred))
@@ -41,22 +40,10 @@ static bool has_holders(const struct provlink_process *process)
 	return !list_empty(&process->held_providers) || !list_empty(&process->unchecked_providers);
 }
 
-static void kill_if_stable(struct provlink_connection *connection)
+static void note_kill(struct provlink_connection *connection, bool for_reaper)
 {
 	struct provlink_provider *provider = connection->provider;
 	struct provlink_process *victim = connection->handle->process;
-	/* Otherwise the reaper has nothing to do for it, and its record starts its teardown. */
-	bool queue = has_holders(victim) || !provider->handle;
-
-	if (victim == provider->host || provlink_process_is_dead(victim) ||
-	    !provlink_connection_is_stable(connection) ||
-	    !was_open_at(connection->handle, provider->died_at))
-		return;
-	connection->spared = provlink_cascade_spares(connection->handle);
-	if (connection->spared)
-		connection->to_report |= PROVLINK_REPORT_SPARED;
-	if (connection->spared || !provlink_process_kill(victim, PROVLINK_CAUSE_CASCADE, queue))
-		return;
 
 	connection->to_report = 0;
 	victim->fatal_connection = connection;
@@ -64,6 +51,29 @@ static void kill_if_stable(struct provlink_connection *connection)
 	list_add_tail(&victim->kill_link, &provider->unrecorded_kills);
 	if (provider->handle)
 		provider->host->steps_without_kill = 0;
+	/* The reaper has nothing to do for a victim whose death kills nobody. */
+	if (!for_reaper)
+		provlink_job_queue(&victim->teardown, victim->user);
+}
+
+static void kill_if_stable(struct provlink_connection *connection)
+{
+	struct provlink_provider *provider = connection->provider;
+	struct provlink_process *victim = connection->handle->process;
+	bool for_reaper = has_holders(victim);
+
+	if (victim == provider->host || provlink_process_is_dead(victim) ||
+	    !provlink_connection_is_stable(connection) ||
+	    !was_open_at(connection->handle, provider->died_at))
+		return;
+	if (victim->spared_until > provider->died_at)
+		connection->spared = victim->was_spared;
+	else
+		connection->spared = provlink_cascade_spares(connection->handle);
+	if (connection->spared)
+		connection->to_report |= PROVLINK_REPORT_SPARED;
+	else if (provlink_process_kill(victim, PROVLINK_CAUSE_CASCADE, for_reaper))
+		note_kill(connection, for_reaper);
 }
 
 bool provlink_cascade_next_holder(struct provlink_provider *provider)
@@ -100,6 +110,7 @@ static bool begin_pass(struct provlink_process *process)
 	/* A process dies once. It could close handles or run exec without end. */
 	if (provlink_process_is_dead(process))
 		process->steps_without_kill = 0;
+	process->kills_done_until = process->pass_began_at;
 	process->pass_began_at = now;
 	list_splice_init(&process->held_providers, &process->unchecked_providers);
 	return true;
@@ -111,6 +122,8 @@ bool provlink_cascade_step(struct provlink_process *process, u64 until)
 	u64 ended_at;
 
 	provlink_assert_locked();
+	if (until < process->kills_done_until)
+		return false;
 	if (list_empty(&process->unchecked_providers))
 		return process->pass_began_at < until && begin_pass(process);
 

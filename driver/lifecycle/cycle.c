@@ -9,7 +9,8 @@ static bool depends_on_host(const struct provlink_launch *launch)
 {
 	const struct provlink_managed_host *host = launch->provider->managed_host;
 
-	return host && (launch->installing || !(host->flags & PROVLINK_HOST_STARTED));
+	return host && !provlink_process_is_dead(host->process) &&
+	       (launch->installing || !(host->flags & PROVLINK_HOST_STARTED));
 }
 
 /* Searches breadth first, and returns the launch that closes a cycle through @start, or NULL. */

@@ -87,7 +87,6 @@ void provlink_record_kill_step(struct provlink_process *process)
 	provlink_record_client(PROVLINK_RECORD_KILLED, provider, connection->handle,
 			       ktime_get() - connection->born, 0);
 	trace_provlink_kill(provider, connection);
-	provlink_job_queue(&victim->teardown, victim->user);
 	if (__ratelimit(&connection->handle->user->kill_messages))
 		log_kill(provider, victim);
 }
@@ -113,5 +112,18 @@ bool provlink_settle(struct provlink_provider *provider)
 	while (provlink_settle_step(provider))
 		provlink_relock();
 	provlink_provider_put(provider);
+	return true;
+}
+
+bool provlink_settle_launch(const struct provlink_service *service)
+{
+	struct provlink_managed_host *host;
+
+	provlink_assert_locked();
+	host = service && service->launch ? service->launch->provider->managed_host : NULL;
+	if (!host || !provlink_process_is_dead(host->process))
+		return false;
+	if (!provlink_process_detect_oom(host->process))
+		provlink_launches_host_died(host);
 	return true;
 }

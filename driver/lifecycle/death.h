@@ -34,6 +34,12 @@ bool provlink_settle_step(struct provlink_provider *provider);
 /* Settles @provider. Returns false, and keeps the lock, if it was settled already. */
 bool provlink_settle(struct provlink_provider *provider);
 
+/*
+ * Takes one step towards offering again, or ending, the launch of @service if its host
+ * has died. Returns false, and keeps the lock, if none is needed. @service may be NULL.
+ */
+bool provlink_settle_launch(const struct provlink_service *service);
+
 /* Takes one step towards recording the kill of @process, which has a @fatal_connection. */
 void provlink_record_kill_step(struct provlink_process *process);
 

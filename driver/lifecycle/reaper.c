@@ -7,7 +7,7 @@
 #include "lifecycle/teardown.h"
 #include "object/mark.h"
 
-#define STEPS_IN_A_TURN		8
+#define STEPS_IN_A_TURN		16
 #define STEPS_WITHOUT_KILL_MAX	1024
 
 static struct task_struct *reaper;
@@ -60,19 +60,20 @@ bool provlink_settle_upstream(struct provlink_provider *provider, unsigned int *
 	return true;
 }
 
-void provlink_catch_up(void)
+bool provlink_help(unsigned int turns)
 {
-	unsigned int i;
-	bool busy = true;
+	unsigned int taken;
 
 	provlink_lock();
-	for (i = 0; busy && i < PROVLINK_HELP_TURNS_MAX; i++) {
-		busy = take_turn();
-		busy |= provlink_jobs_help();
-		if (busy)
-			provlink_relock();
+	for (taken = 0; taken < turns; taken++) {
+		bool killing = take_turn();
+
+		if (!provlink_jobs_help() && !killing)
+			break;
+		provlink_relock();
 	}
 	provlink_unlock();
+	return taken;
 }
 
 int provlink_reaper_start(void)

@@ -30,10 +30,15 @@ void provlink_reaper_stop(void);
 bool provlink_settle_upstream(struct provlink_provider *provider, unsigned int *turns);
 
 /*
- * Helps the reaper and the workers, so that the caller sees all that follows from
- * the deaths so far. It serves the users in turn. The caller holds no lock, and may
- * sleep.
+ * Helps the reaper and the workers for @turns at most, taking the users in turn. Returns
+ * false if they had nothing to do. The caller holds no spinlock, and may sleep.
  */
-void provlink_catch_up(void);
+bool provlink_help(unsigned int turns);
+
+/* Helps them for long enough that the caller sees all that follows from the deaths so far. */
+static inline void provlink_catch_up(void)
+{
+	provlink_help(PROVLINK_HELP_TURNS_MAX);
+}
 
 #endif /* PROVLINK_LIFECYCLE_REAPER_H */

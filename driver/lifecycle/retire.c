@@ -31,7 +31,9 @@ static void retire(struct provlink_provider *provider)
 void provlink_drain_check(struct provlink_provider *provider)
 {
 	provlink_assert_locked();
-	if (atomic_read(&provider->nr_stable) == PROVLINK_STABLE_FROZEN)
+	if (provlink_handle_has_ended(provider->drainer))
+		provlink_drain_cancel(provider);
+	else if (atomic_read(&provider->nr_stable) == PROVLINK_STABLE_FROZEN)
 		retire(provider);
 }
 
@@ -71,6 +73,7 @@ int provlink_retire(struct provlink_provider *provider, struct provlink_handle *
 		provlink_drain_cancel(provider);
 	} else {
 		provlink_provider_set_state(provider, PROVLINK_STATE_DRAINING);
+		provider->drainer = handle;
 		list_add(&provider->drain_link, &handle->drains);
 		provlink_provider_refresh(provider);
 	}

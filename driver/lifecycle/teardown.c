@@ -70,12 +70,19 @@ static void drop_connection(struct provlink_connection *connection)
 	provlink_references_drop_all(connection);
 }
 
+/* A job would free them too, but then they would count against the limit after the close. */
+static bool free_last_grants(struct provlink_service *service)
+{
+	return !service->declaration && service->nr_hosted == 1 &&
+	       provlink_acl_free_grant(&service->acl);
+}
+
 static void finish_provider(struct provlink_provider *provider)
 {
 	if (!list_empty(&provider->unrecorded_kills))
 		provlink_record_kill_step(list_first_entry(&provider->unrecorded_kills,
 							   struct provlink_process, kill_link));
-	else if (!provlink_tell_next(provider))
+	else if (!provlink_tell_next(provider) && !free_last_grants(provider->service))
 		provlink_provider_unhost(provider);
 }
 

@@ -6,12 +6,6 @@
 #include "object/kill.h"
 #include "object/mark.h"
 
-static bool is_exiting(const struct task_struct *task)
-{
-	return READ_ONCE(task->signal->flags) & SIGNAL_GROUP_EXIT ||
-	       !atomic_read(&task->signal->live);
-}
-
 bool provlink_process_kill(struct provlink_process *process, enum provlink_cause cause, bool queue)
 {
 	struct task_struct *task;
@@ -20,7 +14,7 @@ bool provlink_process_kill(struct provlink_process *process, enum provlink_cause
 	provlink_assert_locked();
 	rcu_read_lock();
 	task = provlink_process_leader(process);
-	if (task && is_exiting(task))
+	if (task && provlink_task_is_exiting(task))
 		provlink_mark_exited(task);
 	else if (task && !is_global_init(task))
 		killed = provlink_mark_dead(process, task, cause, SIGKILL, queue);

@@ -9,8 +9,10 @@ struct rb_root provlink_managed_hosts;
 void provlink_manager_set(struct provlink_handle *handle)
 {
 	provlink_assert_locked();
-	if (provlink_manager)
+	if (provlink_manager) {
 		provlink_event_cancel(provlink_manager, &provlink_manager->hosts_event);
+		provlink_process_end_sparing(provlink_manager->process, PROVLINK_SPARED_MANAGER);
+	}
 	provlink_manager = handle;
 }
 
@@ -68,6 +70,8 @@ void provlink_managed_host_published(struct provlink_managed_host *host,
 				     struct provlink_process *publisher)
 {
 	provlink_assert_locked();
+	if (provlink_managed_host_is_spared(host))
+		provlink_process_end_sparing(host->process, PROVLINK_SPARED_PERSISTENT);
 	host->flags |= PROVLINK_HOST_STARTED;
 	provlink_process_put(host->publisher);
 	host->publisher = provlink_process_get(publisher);

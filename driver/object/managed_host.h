@@ -25,6 +25,7 @@ struct provlink_managed_host {
 	u64 cookie;
 	u32 flags;				/* enum provlink_host_flags */
 	struct rb_root providers;
+	unsigned long additions;		/* to those */
 	struct list_head launches;		/* those that are assigned to it */
 	struct list_head waits;			/* of its threads, for launches */
 };
@@ -43,6 +44,13 @@ static inline void provlink_managed_host_changed(const struct provlink_managed_h
 {
 	if (host)
 		provlink_manager_notify();
+}
+
+/* Tells whether it is still starting up, for a persistent provider. */
+static inline bool provlink_managed_host_is_spared(const struct provlink_managed_host *host)
+{
+	return !(host->flags & PROVLINK_HOST_STARTED) &&
+	       host->declaration->flags & PROVLINK_PROVIDER_PERSISTENT;
 }
 
 /* Returns a new host or NULL, and may sleep. Free it with kfree() unless it has begun. */

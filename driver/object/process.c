@@ -80,6 +80,13 @@ void provlink_process_remove(struct provlink_process *process)
 	provlink_process_put(process);
 }
 
+void provlink_process_end_sparing(struct provlink_process *process, enum provlink_spared reason)
+{
+	provlink_assert_locked();
+	process->was_spared = reason;
+	process->spared_until = provlink_new_id();
+}
+
 /* A hook may have interrupted the holder of any of the task's locks, so this takes none. */
 void provlink_process_read_info(const struct provlink_process *process, struct task_struct *task,
 				struct provlink_task_info *info)

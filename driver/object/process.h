@@ -41,12 +41,15 @@ struct provlink_process {
 	struct list_head installers;		/* its handles that install providers */
 	bool persistent;
 	unsigned int persistent_providers;
+	enum provlink_spared was_spared;	/* the last reason that it lost, and when */
+	u64 spared_until;
 	struct provlink_managed_host *managed_host;
 
 	/* The cascade that it causes, under the topology lock. */
 	struct list_head held_providers;	/* its providers that have had stable clients */
 	struct list_head unchecked_providers;	/* those that this pass has yet to look at */
 	u64 pass_began_at;
+	u64 kills_done_until;			/* when the last whole pass began */
 	unsigned int steps_without_kill;
 
 	/* The cascade that kills it, under the topology lock. */
@@ -111,6 +114,9 @@ struct provlink_process *provlink_process_find(const struct pid *tgid);
 /* These change the table, which holds a reference, under the topology lock. */
 void provlink_process_add(struct provlink_process *process);
 void provlink_process_remove(struct provlink_process *process);
+
+/* Notes that @reason no longer spares it. It still does from earlier deaths. Needs the same lock. */
+void provlink_process_end_sparing(struct provlink_process *process, enum provlink_spared reason);
 
 /* Describes @process from its thread @task, which may be NULL. Needs RCU, and takes no lock. */
 void provlink_process_read_info(const struct provlink_process *process, struct task_struct *task,

@@ -86,6 +86,8 @@ void provlink_provider_refresh(struct provlink_provider *provider)
 			   provlink_provider_flags(provider) & PROVLINK_PROVIDER_PERSISTENT;
 
 	provlink_assert_locked();
+	if (provider->spares_host && !spares_host)
+		provlink_process_end_sparing(provider->host, PROVLINK_SPARED_PERSISTENT);
 	provider->host->persistent_providers += spares_host - provider->spares_host;
 	provider->spares_host = spares_host;
 	provlink_epoch_advance(provider->host->id);
@@ -168,8 +170,10 @@ void provlink_provider_set_managed_host(struct provlink_provider *provider,
 				     &provider->in_managed_host);
 	provider->managed_host = host;
 	provider->in_managed_host.id = provider->listed.id;
-	if (host)
-		provlink_tree_add(&host->providers, &provider->in_managed_host);
+	if (!host)
+		return;
+	provlink_tree_add(&host->providers, &provider->in_managed_host);
+	host->additions++;
 }
 
 struct provlink_provider *provlink_provider_from(u64 id)

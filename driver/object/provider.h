@@ -46,7 +46,8 @@ struct provlink_provider {
 	struct provlink_managed_host *managed_host;
 	struct provlink_node in_managed_host;
 	unsigned int attempts;
-	struct list_head drain_link;		/* in the handle that began the drain */
+	struct provlink_handle *drainer;	/* while it drains: the handle that began that */
+	struct list_head drain_link;
 	struct provlink_job job;		/* tells its connections */
 	u64 next_to_tell;
 

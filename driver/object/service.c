@@ -126,11 +126,13 @@ void provlink_service_detach(struct provlink_service *service)
 void provlink_service_set_predecessor(struct provlink_service *service,
 				      const struct provlink_process *process)
 {
+	struct provlink_task_info info;
+
 	provlink_assert_locked();
-	if (provlink_process_is_dead(process))
-		provlink_task_save(&service->predecessor, &process->exit_info);
+	provlink_process_info(process, &info);
+	provlink_task_save(&service->predecessor, &info);
 	/* If it is not reaped after the copy is made, no other process had its pid by then. */
-	if (!provlink_process_is_dead(process) || provlink_process_is_reaped(process))
+	if (provlink_process_is_reaped(process))
 		memset(&service->predecessor, 0, sizeof(service->predecessor));
 }
 

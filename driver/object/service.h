@@ -78,7 +78,7 @@ void provlink_service_attach(struct provlink_service *service,
 /* Undoes that, and may free it. It must have no launch. An instance keeps the last rules. */
 void provlink_service_detach(struct provlink_service *service);
 
-/* Notes the dead process that the next host must wait for. */
+/* Notes the process that the next host must wait for, if it is dying by then. */
 void provlink_service_set_predecessor(struct provlink_service *service,
 				      const struct provlink_process *process);
 

@@ -24,30 +24,38 @@ void provlink_task_save(struct provlink_saved_task *saved, const struct provlink
 	}
 }
 
-static bool started_by(pid_t number, struct pid_namespace *namespace, u64 time_ns)
+/* Returns the process with this pid if it had started by @time_ns, or NULL. Needs RCU. */
+static const struct task_struct *find_older(pid_t number, struct pid_namespace *namespace,
+					    u64 time_ns)
 {
-	const struct task_struct *task;
-	bool started;
+	const struct task_struct *task = pid_task(find_pid_ns(number, namespace), PIDTYPE_TGID);
 
-	rcu_read_lock();
-	task = pid_task(find_pid_ns(number, namespace), PIDTYPE_TGID);
-	started = task && task->start_time <= time_ns;
-	rcu_read_unlock();
-	return started;
+	return task && task->start_time <= time_ns ? task : NULL;
 }
 
 pid_t provlink_saved_task_pid(const struct provlink_saved_task *saved)
 {
 	struct pid_namespace *namespace = task_active_pid_ns(current);
 	unsigned int i = min_t(unsigned int, namespace->level, PROVLINK_SAVED_PID_LEVELS - 1);
+	bool same;
 
 	if (saved->pids[i].namespace != namespace->ns.inum)
 		return 0;
 	/* Inode numbers are reused, but only by a namespace whose init is younger than the copy. */
-	return started_by(1, namespace, saved->saved_ns) ? saved->pids[i].number : 0;
+	rcu_read_lock();
+	same = find_older(1, namespace, saved->saved_ns);
+	rcu_read_unlock();
+	return same ? saved->pids[i].number : 0;
 }
 
-bool provlink_saved_task_exists(const struct provlink_saved_task *saved)
+bool provlink_saved_task_is_dying(const struct provlink_saved_task *saved)
 {
-	return started_by(saved->pids[0].number, &init_pid_ns, saved->saved_ns);
+	const struct task_struct *task;
+	bool dying;
+
+	rcu_read_lock();
+	task = find_older(saved->pids[0].number, &init_pid_ns, saved->saved_ns);
+	dying = task && (saved->info.cause || provlink_task_is_exiting(task));
+	rcu_read_unlock();
+	return dying;
 }

@@ -6,7 +6,7 @@
 
 #include <linux/pid.h>
 #include <linux/provlink.h>
-#include <linux/sched.h>
+#include <linux/sched/signal.h>
 
 /* A saved pid is known in this many pid namespaces: its own, and the outermost ones. */
 #define PROVLINK_SAVED_PID_LEVELS 4
@@ -33,6 +33,13 @@ struct provlink_saved_task {
 
 /* None of these needs a lock. */
 
+/* Tells whether the process of @task is exiting. */
+static inline bool provlink_task_is_exiting(const struct task_struct *task)
+{
+	return READ_ONCE(task->signal->flags) & SIGNAL_GROUP_EXIT ||
+	       !atomic_read(&task->signal->live);
+}
+
 /* Returns how the process ended, as wait() would report it. */
 int provlink_wait_status(const struct provlink_task_info *info);
 
@@ -42,7 +49,7 @@ void provlink_task_save(struct provlink_saved_task *saved, const struct provlink
 /* Returns the pid as the current task's namespace saw it, or 0. */
 pid_t provlink_saved_task_pid(const struct provlink_saved_task *saved);
 
-/* Tells whether the process is not yet reaped. It must not have been when it was saved. */
-bool provlink_saved_task_exists(const struct provlink_saved_task *saved);
+/* Tells whether the process is dead but not reaped. It was not reaped when it was saved. */
+bool provlink_saved_task_is_dying(const struct provlink_saved_task *saved);
 
 #endif /* PROVLINK_OBJECT_TASK_INFO_H */

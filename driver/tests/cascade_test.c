@@ -236,6 +236,20 @@ static void a_close_saves_a_client_only_before_the_mark(struct kunit *test)
 	KUNIT_EXPECT_FALSE(test, killed(early));
 }
 
+static void a_process_that_was_spared_at_the_death_stays_so_through_its_close(struct kunit *test)
+{
+	struct member *host = join(test), *client = hold(test, NULL, host, PROVLINK_STABLE);
+
+	provlink_lock();
+	client->provider->service->flags |= PROVLINK_PROVIDER_PERSISTENT;
+	provlink_provider_refresh(client->provider);
+	provlink_unlock();
+	mark_unseen(host);
+	provlink_handle_close(client->handle, PROVLINK_CAUSE_CLOSED);
+	KUNIT_EXPECT_EQ(test, host->provider->state, PROVLINK_STATE_DEAD);
+	KUNIT_EXPECT_FALSE(test, killed(client));
+}
+
 static void settling_one_host_does_no_work_for_another(struct kunit *test)
 {
 	struct member *host = join(test), *client = hold(test, NULL, host, PROVLINK_STABLE);
@@ -319,6 +333,7 @@ static struct kunit_case cascade_cases[] = {
 	KUNIT_CASE(the_walk_stops_at_those_who_are_only_told),
 	KUNIT_CASE(a_release_after_the_mark_saves_nobody),
 	KUNIT_CASE(a_close_saves_a_client_only_before_the_mark),
+	KUNIT_CASE(a_process_that_was_spared_at_the_death_stays_so_through_its_close),
 	KUNIT_CASE(settling_one_host_does_no_work_for_another),
 	KUNIT_CASE(a_cause_is_recorded_before_its_effects),
 	KUNIT_CASE(one_hold_of_the_lock_ends_one_lingering_reference),

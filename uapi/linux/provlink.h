@@ -1371,7 +1371,7 @@ enum provlink_snapshot_flags {
 };
 
 /**
- * struct provlink_ioc_snapshot - PROVLINK_IOC_SNAPSHOT: the state at an instant
+ * struct provlink_ioc_snapshot - PROVLINK_IOC_SNAPSHOT: the present state
  * @size: sizeof(struct provlink_ioc_snapshot).
  * @flags: a mask of &enum provlink_snapshot_flags.
  * @to: room for the entries.
@@ -1380,6 +1380,9 @@ enum provlink_snapshot_flags {
  * one for as long as it has connections, and then each declaration that has no
  * instance. Users see their own connections, and all those to their own
  * providers. Root sees all.
+ *
+ * It is taken in pieces. Whatever exists throughout appears exactly once. A
+ * provider's connections come in no particular order.
  *
  * Return: the number of bytes. If that is more than the room, nothing was
  * written.

@@ -322,4 +322,33 @@ RULE(one_users_failed_instance_locks_no_other_user_out)
 	EXPECT_EQ(USER1, provider->uid);
 }
 
+RULE(an_acquire_after_the_last_hosts_death_is_refused_and_not_killed_with_the_waiters)
+{
+	struct actor *manager = manager_of("db", PROVLINK_PROVIDER_KILL_WAITERS);
+	struct actor *waiter = waiting(actor_start(ROOT), "db", PROVLINK_STABLE);
+	struct actor *late = actor_start(ROOT), *host;
+
+	for (int i = 0; i < 3; i++)
+		actor_kill(launch_host(manager), SIGKILL);
+	host = launch_host(manager);
+	/* Its teardown has these to do before it gets to its launch. */
+	for (int i = 0; i < 200; i++)
+		actor_reopen(host);
+	kill(host->pid, SIGKILL);
+	EXPECT_EQ(-EHOSTDOWN, do_acquire(late, "db", PROVLINK_STABLE));
+	EXPECT_TRUE(actor_was_killed(waiter));
+	EXPECT_TRUE(actor_is_alive(late));
+}
+
+RULE(a_host_that_closes_its_handle_and_then_dies_is_the_next_launchs_predecessor)
+{
+	struct actor *manager = manager_self();
+	struct actor *host = launched_host(manager, declare_args("db", ROOT, 0));
+
+	ASSERT_EQ(0, do_close(host));
+	kill(host->pid, SIGKILL);
+	waiting(actor_start(ROOT), "db", PROVLINK_UNSTABLE);
+	EXPECT_EQ(host->pid, await_event(manager, PROVLINK_EVENT_LAUNCH)->host.pid);
+}
+
 TEST_HARNESS_MAIN
