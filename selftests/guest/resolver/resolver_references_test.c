@@ -2,6 +2,7 @@
 /* Which reference each verb holds, and so what a host's death does to its caller. */
 #include "rule.h"
 #include "sample.h"
+#include "scene.h"
 
 #define ITEMS	SAMPLE "/items"
 
@@ -129,6 +130,41 @@ RULE(a_tool_tries_an_open_once_more)
 	ASSERT_EQ(0, actor_finish(client, NULL));
 	EXPECT_EQ(2, sample->operations);
 	EXPECT_EQ(0, references_of(actor_self(), client->pid, PROVLINK_STABLE));
+}
+
+static _Atomic int *restarting_signals;
+
+static void count_signal(int number)
+{
+	++*restarting_signals;
+}
+
+RULE(a_signal_ends_a_verbs_wait_for_a_launch_only_if_it_lacks_sa_restart)
+{
+	const struct sigaction restart = { .sa_handler = count_signal, .sa_flags = SA_RESTART };
+	struct actor *client;
+
+	sample_begin();
+	restarting_signals = shared_alloc(sizeof(*restarting_signals));
+	ASSERT_EQ(0, sigaction(SIGUSR1, &restart, NULL));
+	client = actor_start(ROOT);
+	catch_signal(client, SIGUSR2);
+	declare_sample();
+
+	client_begin(client, PROVLINK_STABLE, INSERT, ITEMS);
+	ASSERT_TRUE(actor_blocks(client));
+	ASSERT_EQ(0, kill(client->pid, SIGUSR2));
+	EXPECT_EQ(-EINTR, actor_finish(client, NULL));
+
+	client_begin(client, PROVLINK_STABLE, INSERT, ITEMS);
+	for (int sent = 1; sent <= 3; sent++) {
+		ASSERT_TRUE(actor_blocks(client));
+		ASSERT_EQ(0, kill(client->pid, SIGUSR1));
+		ASSERT_TRUE(EVENTUALLY(*restarting_signals == sent));
+	}
+	sample_host();
+	EXPECT_EQ(0, actor_finish(client, NULL));
+	EXPECT_EQ(1, sample->operations);
 }
 
 RULE(with_no_successor_a_query_reports_the_death)

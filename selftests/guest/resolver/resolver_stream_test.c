@@ -189,6 +189,29 @@ CASE(a_retired_provider_finishes_the_stream_that_is_being_read)
 	}
 }
 
+CASE(a_provider_is_not_idle_until_it_has_closed_the_pipe_that_it_drains)
+{
+	stream_host(WATCHED);
+	script->keeps_end_open = true;
+	/* The provider has read nothing, so this shows that the close does not wait. */
+	ASSERT_EQ(0, provlink_file_close(open_and_write()));
+	EXPECT_EQ(-EBUSY, stop_sample(PROVLINK_RETIRE_IDLE));
+	script->go = true;
+	ASSERT_TRUE(EVENTUALLY(script->stored == 5));
+	EXPECT_EQ(-EBUSY, stop_sample(PROVLINK_RETIRE_IDLE));
+	script->keeps_end_open = false;
+	EXPECT_TRUE(EVENTUALLY(stop_sample(PROVLINK_RETIRE_IDLE) == PROVLINK_STATE_RETIRED));
+}
+
+CASE(a_provider_that_promised_a_verdict_is_not_idle_until_it_has_given_it)
+{
+	stream_host(PROMISES);
+	provlink_file_abort(open_and_write());
+	EXPECT_EQ(-EBUSY, stop_sample(PROVLINK_RETIRE_IDLE));
+	script->go = true;
+	EXPECT_TRUE(EVENTUALLY(stop_sample(PROVLINK_RETIRE_IDLE) == PROVLINK_STATE_RETIRED));
+}
+
 CASE(a_whole_stream_is_no_error)
 {
 	for_each_kind(kind, UNWATCHED) {

@@ -24,7 +24,8 @@ struct provlink_connection;
 
 /**
  * struct provlink_acquire_options - Ways to acquire
- * @flags: PROVLINK_ACQUIRE_NO_LAUNCH, PROVLINK_ACQUIRE_NO_WAIT, or zero.
+ * @flags: a mask of PROVLINK_ACQUIRE_NO_LAUNCH, PROVLINK_ACQUIRE_NO_WAIT and
+ *	PROVLINK_ACQUIRE_RESTART.
  * @access: the &enum provlink_access that is going to be needed, so that a
  *	request that would be refused launches nothing.
  * @path: where @access is needed, or NULL for anywhere.

@@ -120,6 +120,11 @@ int device_acquire(int fd, const struct provlink_name *name, enum provlink_ref k
 	};
 	int ret = device_ioctl(fd, PROVLINK_IOC_ACQUIRE, &io);
 
+	/* An older module does not know this flag. */
+	if (ret == -EINVAL && io.flags & PROVLINK_ACQUIRE_RESTART) {
+		io.flags &= ~PROVLINK_ACQUIRE_RESTART;
+		ret = device_ioctl(fd, PROVLINK_IOC_ACQUIRE, &io);
+	}
 	if (!ret)
 		*state = io.link;
 	return ret;

@@ -9,7 +9,8 @@
 #include "lib/host/install.h"
 #include "lib/host/provider.h"
 
-#define ACQUIRE_FLAGS	(PROVLINK_ACQUIRE_NO_LAUNCH | PROVLINK_ACQUIRE_NO_WAIT)
+#define ACQUIRE_FLAGS \
+	(PROVLINK_ACQUIRE_NO_LAUNCH | PROVLINK_ACQUIRE_NO_WAIT | PROVLINK_ACQUIRE_RESTART)
 
 struct attempt {
 	struct provlink *link;

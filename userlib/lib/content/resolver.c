@@ -38,6 +38,7 @@ int provlink_resolver_bind(struct provlink_resolver *resolver, const char *autho
 {
 	struct provlink_failure launch = {};
 	const struct provlink_acquire_options options = {
+		.flags = PROVLINK_ACQUIRE_RESTART,
 		.timeout_ns = resolver->timeout_ns,
 		.failure = &launch,
 		.cancellation = resolver->cancellation,
@@ -236,7 +237,7 @@ static int acquire(const struct verb_run *run, uint32_t flags, struct reference 
 	const char *name = run->uri->name;
 	struct provlink_failure launch = {};
 	struct provlink_acquire_options options = {
-		.flags = flags,
+		.flags = flags | PROVLINK_ACQUIRE_RESTART,
 		.access = verb_access(run->request, run->request->batch.steps),
 		.path = run->uri->path,
 		.timeout_ns = run->route.timeout_ns,
