@@ -30,7 +30,7 @@ struct actor *lib_actor(uid_t uid)
 	return actor_start_with((struct actor_options){ .uid = uid, .no_handle = true });
 }
 
-struct errand {
+struct arguments {
 	const char *name;
 	long connection;
 	unsigned int number;
@@ -39,18 +39,18 @@ struct errand {
 
 static long run_acquire(struct actor *self, void *argument)
 {
-	const struct errand *errand = argument;
+	const struct arguments *args = argument;
 	struct provlink_connection *connection;
 
-	return provlink_acquire(my_link(), errand->name, errand->number, &connection) ?:
+	return provlink_acquire(my_link(), args->name, args->number, &connection) ?:
 	       (long)connection;
 }
 
 void lib_begin_acquire(struct actor *client, const char *name, enum provlink_ref kind)
 {
-	const struct errand errand = { .name = name, .number = kind };
+	const struct arguments args = { .name = name, .number = kind };
 
-	actor_begin(client, run_acquire, &errand, sizeof(errand));
+	actor_begin(client, run_acquire, &args, sizeof(args));
 }
 
 long lib_acquire(struct actor *client, const char *name, enum provlink_ref kind)
@@ -61,16 +61,16 @@ long lib_acquire(struct actor *client, const char *name, enum provlink_ref kind)
 
 static long run_release(struct actor *self, void *argument)
 {
-	const struct errand *errand = argument;
+	const struct arguments *args = argument;
 
-	return provlink_release((struct provlink_connection *)errand->connection, errand->number);
+	return provlink_release((struct provlink_connection *)args->connection, args->number);
 }
 
 long lib_release(struct actor *client, long connection, enum provlink_ref kind)
 {
-	struct errand errand = { .connection = connection, .number = kind };
+	struct arguments args = { .connection = connection, .number = kind };
 
-	return actor_run(client, run_release, &errand, sizeof(errand));
+	return actor_run(client, run_release, &args, sizeof(args));
 }
 
 struct provlink_connection *must_acquire(const char *name, enum provlink_ref kind)
@@ -101,16 +101,16 @@ long order(struct provlink_connection *connection, enum order what, const char *
 
 static long run_order(struct actor *self, void *argument)
 {
-	const struct errand *errand = argument;
+	const struct arguments *args = argument;
 
-	return order((struct provlink_connection *)errand->connection, errand->number, NULL);
+	return order((struct provlink_connection *)args->connection, args->number, NULL);
 }
 
 void lib_begin_order(struct actor *client, long connection, enum order what)
 {
-	const struct errand errand = { .connection = connection, .number = what };
+	const struct arguments args = { .connection = connection, .number = what };
 
-	actor_begin(client, run_order, &errand, sizeof(errand));
+	actor_begin(client, run_order, &args, sizeof(args));
 }
 
 long lib_order(struct actor *client, long connection, enum order what)
@@ -175,7 +175,7 @@ static int forward(struct provlink_request *request, const char *authority)
 	return ret < 0 ? ret : provlink_reply(request, &(struct provlink_message){ .tag = ret });
 }
 
-static int obey(struct obliging *state, struct provlink_request *request,
+static int handle_order(struct obliging *state, struct provlink_request *request,
 		const struct provlink_message *message)
 {
 	const struct provlink_message caller = {
@@ -223,7 +223,7 @@ static int obliging_transact(void *data, struct provlink_request *request,
 	int ret;
 
 	state->entered++;
-	ret = obey(state, request, message);
+	ret = handle_order(state, request, message);
 	state->left++;
 	return ret;
 }
@@ -267,28 +267,28 @@ struct obliging *obliging_new(void)
 
 static long run_publish(struct actor *self, void *argument)
 {
-	const struct errand *errand = argument;
+	const struct arguments *args = argument;
 	const struct provlink_provider_info info = {
-		.authorities = errand->name,
+		.authorities = args->name,
 		.ops = &obliging_ops,
-		.data = errand->state,
+		.data = args->state,
 		.flags = PROVLINK_PROVIDER_EXPORTED,
 	};
 	int ret = provlink_publish_all(my_link(), &info, 1, NULL);
 
-	return ret || !errand->number ? ret : provlink_pool_start(my_link(), errand->number);
+	return ret || !args->number ? ret : provlink_pool_start(my_link(), args->number);
 }
 
 long obliging_publish(struct actor *host, const char *authorities, struct obliging *state,
 		      unsigned int threads)
 {
-	struct errand errand = {
+	struct arguments args = {
 		.name = authorities,
 		.number = threads,
 		.state = state ?: obliging_new(),
 	};
 
-	return actor_run(host, run_publish, &errand, sizeof(errand));
+	return actor_run(host, run_publish, &args, sizeof(args));
 }
 
 struct actor *obliging_host(const char *authorities, struct obliging *state, unsigned int threads)

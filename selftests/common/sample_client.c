@@ -108,7 +108,7 @@ struct order {
 	char uri[256];
 };
 
-static long obey(struct actor *self, void *argument)
+static long run_order(struct actor *self, void *argument)
 {
 	const struct order *order = argument;
 	long result = own_do(order->kind, order->verb, order->uri);
@@ -123,7 +123,7 @@ void client_begin(struct actor *client, enum provlink_ref kind, enum sample_verb
 	struct order order = { kind, verb };
 
 	snprintf(order.uri, sizeof(order.uri), "%s", uri ?: "");
-	actor_begin(client, obey, &order, sizeof(order));
+	actor_begin(client, run_order, &order, sizeof(order));
 }
 
 long client_do(struct actor *client, enum provlink_ref kind, enum sample_verb verb, const char *uri)

@@ -189,6 +189,21 @@ CASE(a_retired_provider_finishes_the_stream_that_is_being_read)
 	}
 }
 
+CASE(a_retired_provider_finishes_the_stream_whose_writer_has_left)
+{
+	for_each_kind(kind, WATCHED) {
+		struct actor *host = stream_host(kind);
+
+		provlink_file_abort(open_and_write());
+		ASSERT_EQ(PROVLINK_STATE_RETIRED, stop_sample(PROVLINK_RETIRE_NOW));
+		EXPECT_EQ(0, script->tear_downs);
+		script->go = true;
+		EXPECT_TRUE(EVENTUALLY(script->tear_downs == 1));
+		EXPECT_EQ(5, script->stored);
+		actor_kill(host, SIGTERM);
+	}
+}
+
 CASE(a_provider_is_not_idle_until_it_has_closed_the_pipe_that_it_drains)
 {
 	stream_host(WATCHED);
@@ -367,6 +382,27 @@ CASE(the_timeout_covers_a_stream_that_stalls)
 		EXPECT_EQ(-ETIMEDOUT, provlink_file_finish(file));
 		actor_kill(host, SIGKILL);
 	}
+}
+
+CASE(a_cancellation_ends_the_waits_of_a_stream_and_need_not_outlive_it)
+{
+	struct provlink_cancellation *token;
+	struct provlink_resolver *resolver;
+	struct provlink_file *file;
+
+	stream_host(PROMISES);
+	ASSERT_EQ(0, provlink_cancellation_new(&token));
+	ASSERT_EQ(0, provlink_resolver_new(my_link(), PROVLINK_UNSTABLE, &resolver));
+	provlink_resolver_set_cancellation(resolver, token);
+	ASSERT_EQ(0, provlink_open_file(resolver, SAMPLE "/file", O_RDONLY, &file));
+	provlink_cancel(token);
+	provlink_resolver_free(resolver);
+	provlink_cancellation_free(token);
+	/* This token would take the place of one that had really been freed. */
+	ASSERT_EQ(0, provlink_cancellation_new(&token));
+	EXPECT_EQ(-ECANCELED, read_all(file));
+	EXPECT_EQ(-ECANCELED, provlink_file_close(file));
+	provlink_cancellation_free(token);
 }
 
 CASE(a_reader_that_leaves_early_ends_the_transfer_and_leaves_nothing_in_the_host)

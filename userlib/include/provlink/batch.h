@@ -52,9 +52,9 @@ int provlink_batch_add(struct provlink_batch *batch, enum provlink_step kind, co
 		       const struct provlink_values *values, const struct provlink_params *params);
 
 /**
- * provlink_batch_expect() - Fail unless the last step meets so many rows
+ * provlink_batch_expect() - Fail unless the last step affects a given number of rows
  * @batch: the batch.
- * @count: the number of rows. An insert meets one.
+ * @count: the number of rows. An insert affects one.
  *
  * Return: 0, or -EINVAL.
  */
@@ -99,7 +99,7 @@ size_t provlink_batch_size(const struct provlink_batch *batch);
 size_t provlink_batch_applied(const struct provlink_batch *batch);
 
 /**
- * provlink_batch_count() - Get how many rows a step met
+ * provlink_batch_count() - Get how many rows a step affected
  * @batch: the batch.
  * @step: the step.
  *

@@ -21,7 +21,7 @@ struct provlink_provider;
 struct provlink_request;
 
 /**
- * struct provlink_caller - Who made a request, by the driver's word
+ * struct provlink_caller - Who made a request, as the driver reports it
  * @pid: the calling process.
  * @uid: its effective uid.
  * @gid: its effective gid.

@@ -74,15 +74,15 @@ void provlink_resolver_free(struct provlink_resolver *resolver);
  * provlink_resolver_set_timeout() - Limit the time that a verb may take
  * @resolver: the resolver.
  * @timeout_ns: the limit, or 0 for none. It covers the launch and both tries,
- *	and applies anew to each move of a cursor that is opened from now on.
+ *	and applies anew to each wait of a cursor or file that is opened from now on.
  */
 void provlink_resolver_set_timeout(struct provlink_resolver *resolver, uint64_t timeout_ns);
 
 /**
  * provlink_resolver_set_cancellation() - Let another thread cancel the verbs
  * @resolver: the resolver.
- * @cancellation: the token, or NULL. It also applies to the cursors that are
- *	opened from now on, and must outlive them.
+ * @cancellation: the token, or NULL. It also applies to the cursors and files
+ *	that are opened from now on. It must outlive those cursors.
  */
 void provlink_resolver_set_cancellation(struct provlink_resolver *resolver,
 					struct provlink_cancellation *cancellation);

@@ -107,7 +107,7 @@ const char *provlink_uri_user(const struct provlink_uri *uri);
 const char *provlink_uri_authority(const struct provlink_uri *uri);
 
 /**
- * provlink_uri_path() - Get the path that access is judged by
+ * provlink_uri_path() - Get the path that access is checked at
  * @uri: the URI.
  *
  * Return: ``/segment`` for each segment, with only ``/`` and ``%`` encoded.

@@ -50,7 +50,7 @@ char *provlink_describe_error(char *buffer, size_t size, int error, const char *
 char *provlink_describe_end(char *buffer, size_t size, const struct provlink_task *host);
 
 /**
- * provlink_describe_failure() - Say why a launch came to nothing
+ * provlink_describe_failure() - Say why a launch failed
  * @buffer: room for words such as "its host did not publish it in time".
  * @size: how much.
  * @failure: the failure.
@@ -100,7 +100,7 @@ const char *provlink_cause_name(enum provlink_cause cause);
 const char *provlink_spared_name(enum provlink_spared spared);
 
 /**
- * provlink_failure_name() - Name why a launch came to nothing
+ * provlink_failure_name() - Name why a launch failed
  * @reason: the reason.
  *
  * Return: a word such as "timeout".

@@ -2,14 +2,14 @@
 /* The token with which one thread cancels another's calls and acquires. */
 #include <stdlib.h>
 
-#include <provlink/call.h>
-
+#include "lib/base/cancellation.h"
 #include "lib/base/device.h"
 #include "lib/base/handle.h"
 
 /* The driver reads the word, and knows the token by its address. */
 struct provlink_cancellation {
 	_Atomic uint32_t cancelled;
+	atomic_uint keepers;	/* besides the program */
 };
 
 int provlink_cancellation_new(struct provlink_cancellation **cancellation)
@@ -20,9 +20,16 @@ int provlink_cancellation_new(struct provlink_cancellation **cancellation)
 	return *cancellation ? 0 : -ENOMEM;
 }
 
+void cancellation_keep(struct provlink_cancellation *cancellation)
+{
+	if (cancellation)
+		cancellation->keepers++;
+}
+
 void provlink_cancellation_free(struct provlink_cancellation *cancellation)
 {
-	free(cancellation);
+	if (cancellation && !cancellation->keepers--)
+		free(cancellation);
 }
 
 void provlink_cancel(struct provlink_cancellation *cancellation)

@@ -16,6 +16,7 @@
 #include <unistd.h>
 
 #include "common/clock.h"
+#include "lib/base/cancellation.h"
 #include "lib/base/error.h"
 #include "lib/base/fd.h"
 #include "lib/base/pipe.h"
@@ -63,6 +64,8 @@ int file_new(struct route *route, struct provlink_message *message, uint64_t sou
 		.writes = (flags & O_ACCMODE) != O_RDONLY,
 	};
 	file->route.name = memcpy(file->name, route->name, name_size);
+	/* A program may free its token while the file is still open. */
+	cancellation_keep(route->cancellation);
 	for (uint32_t i = 0; i < message->nr_fds; i++) {
 		file->fds[i] = message->fds[i];
 		message->fds[i] = -1;
@@ -339,6 +342,7 @@ static void free_file(struct provlink_file *file)
 {
 	fds_close(file->fds, STREAM_FDS);
 	reference_release(&file->route.reference);
+	provlink_cancellation_free(file->route.cancellation);
 	free(file);
 }
 
