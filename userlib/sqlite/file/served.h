@@ -49,8 +49,8 @@ struct served_news {
 	bool poll_again;		/* a change may come that wakes no descriptor */
 };
 
-/* Starts to follow @path, which need not exist. Returns 0 or a negative errno. */
-int served_setup(const char *path);
+/* Starts to follow the path @name, which need not exist. Returns 0 or a negative errno. */
+int served_setup(const char *name);
 
 /* Every reference must have been put. */
 void served_end(void);
