@@ -17,8 +17,10 @@ int provlink_ioctl_use(const struct provlink_ioctl *ioctl)
 	if (IS_ERR(provider))
 		return PTR_ERR(provider);
 	err = provlink_calls_count_use(provider, cmd->delta);
-	if (!err)
+	if (!err) {
 		provider->last_used = ktime_get();
+		provlink_provider_unlist_if_unused(provider);
+	}
 	provlink_unlock();
 	return err;
 }

@@ -146,6 +146,8 @@ void provlink_provider_unhost(struct provlink_provider *provider)
 	struct provlink_handle *handle = provider->handle;
 
 	provlink_event_cancel(handle, &provider->finished);
+	provider->nr_uses = 0;
+	provlink_provider_unlist_if_unused(provider);
 	provlink_provider_set_managed_host(provider, NULL);
 	provlink_tree_remove(&handle->providers, &provider->node);
 	provlink_uncharge(handle->user, PROVLINK_PROVIDERS, 1);
@@ -157,8 +159,11 @@ void provlink_provider_unhost(struct provlink_provider *provider)
 void provlink_provider_unlist_if_unused(struct provlink_provider *provider)
 {
 	provlink_assert_locked();
-	if (!provlink_provider_is_listed(provider))
-		provlink_tree_remove(&listed, &provider->listed);
+	if (!provlink_state_ended(provider->state) || !provlink_provider_is_unused(provider) ||
+	    !provlink_provider_is_listed(provider))
+		return;
+	provlink_tree_remove(&listed, &provider->listed);
+	RB_CLEAR_NODE(&provider->listed.rb);
 }
 
 void provlink_provider_set_managed_host(struct provlink_provider *provider,

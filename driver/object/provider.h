@@ -107,16 +107,16 @@ static inline struct provlink_provider *provlink_provider_origin(struct provlink
 	return provider->origin ?: provider;
 }
 
-/* Tells whether it is in snapshots, which it is while it is live or has connections. */
-static inline bool provlink_provider_is_listed(const struct provlink_provider *provider)
-{
-	return !provlink_state_ended(provider->state) || !RB_EMPTY_ROOT(&provider->connections);
-}
-
 /* Tells whether it has neither a connection nor work of its host's own. */
 static inline bool provlink_provider_is_unused(const struct provlink_provider *provider)
 {
 	return RB_EMPTY_ROOT(&provider->connections) && !provider->nr_uses;
+}
+
+/* Tells whether it is in snapshots. */
+static inline bool provlink_provider_is_listed(const struct provlink_provider *provider)
+{
+	return !RB_EMPTY_NODE(&provider->listed.rb);
 }
 
 /* Tells whether the end of its host would harm anyone. */
@@ -175,7 +175,7 @@ void provlink_provider_unpublish(struct provlink_provider *provider, enum provli
 /* Takes an ended provider from its handle. This may free it. */
 void provlink_provider_unhost(struct provlink_provider *provider);
 
-/* Takes the provider out of snapshots, if it has ended and has no connection. */
+/* Takes the provider out of snapshots, if it has ended and is unused. */
 void provlink_provider_unlist_if_unused(struct provlink_provider *provider);
 
 /* Moves the provider to the managed host @host, which may be NULL. */

@@ -1377,8 +1377,8 @@ enum provlink_snapshot_flags {
  * @to: room for the entries.
  *
  * It holds each provider that the caller may use or is connected to, an ended
- * one for as long as it has connections, and then each declaration that has no
- * instance. Users see their own connections, and all those to their own
+ * one for as long as it has connections or uses, and then each declaration that
+ * has no instance. Users see their own connections, and all those to their own
  * providers. Root sees all.
  *
  * It is taken in pieces. Whatever exists throughout appears exactly once. A

@@ -196,6 +196,7 @@ CASE(a_retired_provider_finishes_the_stream_whose_writer_has_left)
 
 		provlink_file_abort(open_and_write());
 		ASSERT_EQ(PROVLINK_STATE_RETIRED, stop_sample(PROVLINK_RETIRE_NOW));
+		EXPECT_EQ(1, work_in_flight());
 		EXPECT_EQ(0, script->tear_downs);
 		script->go = true;
 		EXPECT_TRUE(EVENTUALLY(script->tear_downs == 1));
