@@ -133,8 +133,9 @@ static void let_child_hold_many(void)
 
 static void take_snapshot(void)
 {
-	if (LOAD_IOCTL(handle, SNAPSHOT, &RAW(snapshot, .to = raw_bytes(room, sizeof(room)))) >
-	    (long)sizeof(room))
+	struct provlink_ioc_snapshot args = RAW(snapshot, .to = raw_bytes(room, sizeof(room)));
+
+	if (LOAD_IOCTL(handle, SNAPSHOT, &args) > (long)sizeof(room))
 		load_check(-EMSGSIZE, "the snapshot");
 }
 

@@ -22,7 +22,8 @@ struct sample {
 /* It is shared between the probe and its parent. */
 struct probe {
 	const struct probe_plan *plan;
-	sem_t ordered, done;
+	sem_t ordered;
+	sem_t done;
 	uint64_t origin;
 	_Atomic uint64_t end;
 	double usual_lateness;
