@@ -20,7 +20,7 @@
 #include "lib/transport.h"
 
 #define PROBE_UID	1001
-#define PAIRS		400
+#define PAIRS		800
 #define GRANTS		16000
 #define QUIET_FRAMES	200
 #define REPEAT_FRAMES	40

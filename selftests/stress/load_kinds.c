@@ -2,6 +2,7 @@
 /* What each load does. Documentation/performance.rst lists them with their sizes. */
 #include "load.h"
 
+#include <signal.h>
 #include <stdio.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -20,7 +21,7 @@
 
 /* A process runs one load, so the loads can share these. */
 static int handle;
-static pid_t child;
+static pid_t child, idlers[DEPENDANTS];
 static __u64 provider, connections[MANY_OBJECTS];
 static char room[16 << 20];
 
@@ -90,7 +91,7 @@ static void end_child(void)
 	load_end_child(child);
 }
 
-/* The first two loads are controls, which never open the device. */
+/* These loads are controls, which never open the device. */
 
 static void compute(void)
 {
@@ -106,6 +107,29 @@ static void fill_memory(void)
 static void use_the_kernel(void)
 {
 	load_end_child(load_start_child(fill_memory));
+}
+
+static void do_nothing(void)
+{
+}
+
+static void start_idlers(void)
+{
+	for (unsigned int i = 0; i < load_scaled(DEPENDANTS); i++)
+		idlers[i] = load_start_child(do_nothing);
+}
+
+static void reap_children(void)
+{
+	while (wait(NULL) > 0)
+		;
+}
+
+static void kill_idlers(void)
+{
+	for (unsigned int i = 0; i < load_scaled(DEPENDANTS); i++)
+		kill(idlers[i], SIGKILL);
+	reap_children();
 }
 
 /* Many connections */
@@ -256,8 +280,7 @@ static void start_dependants(void)
 static void end_dependants(void)
 {
 	end_child();
-	while (wait(NULL) > 0)
-		;
+	reap_children();
 }
 
 /* Long text */
@@ -363,6 +386,7 @@ static void report_and_read_records(void)
 const struct load loads[] = {
 	{ .name = "compute", .act = compute, .repeats = true, .is_control = true },
 	{ .name = "forks", .act = use_the_kernel, .repeats = true, .is_control = true },
+	{ "exits", start_idlers, kill_idlers, .is_control = true },
 	{ "snapshots", hold_many_of_child, take_snapshot, .repeats = true },
 	{ "client-exit", let_child_hold_many, .act = end_child },
 	{ "host-exit", hold_many_of_child, .act = end_child },

@@ -5,7 +5,7 @@ from figures import Figures, Key
 
 PREFIX = "neighbour-"
 QUIET = "quiet"
-CONTROLS = ("compute", "forks")
+CONTROLS = ("compute", "forks", "exits")
 OPERATIONS = tuple(f"{operation}-{statistic}" for operation in ("cascade", "acquire", "call")
                    for statistic in ("median", "worst"))
 WAIT = "wait-worst"
