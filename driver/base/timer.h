@@ -44,6 +44,15 @@ ktime_t provlink_deadline(u64 ns);
 /* Returns at least 1, since hrtimers take a negative time as never, and the ioctls 0 as none. */
 ktime_t provlink_time_left(ktime_t deadline);
 
+/*
+ * Sleeps until @condition holds, a signal arrives or @deadline passes. Returns 0,
+ * -ERESTARTSYS or -ETIME. The kernel's macro makes a plain read of a field that its
+ * timer clears, which is harmless.
+ */
+#define provlink_wait_until(queue, condition, deadline) \
+	data_race(wait_event_interruptible_hrtimeout(queue, condition, \
+						     provlink_time_left(deadline)))
+
 /* These make and destroy the workqueues. The exit waits for their work. */
 int provlink_timers_init(void);
 void provlink_timers_exit(void);

@@ -155,9 +155,8 @@ static int sleep_for_outcome(struct acquisition *a)
 
 	provlink_unlock();
 	err = provlink_check_cancel(a->cmd->cancel) ?:
-	      wait_event_interruptible_hrtimeout(handle->outcome_wait,
-						 atomic_read(&handle->outcomes) != seen,
-						 provlink_time_left(a->deadline));
+	      provlink_wait_until(handle->outcome_wait, atomic_read(&handle->outcomes) != seen,
+				  a->deadline);
 	provlink_lock();
 	if (err == -ETIME)
 		return -ETIMEDOUT;

@@ -112,8 +112,7 @@ static int await_answer(struct provlink_call *call)
 	if (likely(!call->deadline))
 		err = wait_event_interruptible(call->wait, provlink_call_answered(call));
 	else
-		err = wait_event_interruptible_hrtimeout(call->wait, provlink_call_answered(call),
-							 provlink_time_left(call->deadline));
+		err = provlink_wait_until(call->wait, provlink_call_answered(call), call->deadline);
 	if (start)
 		provlink_spin_end(spin, start);
 
