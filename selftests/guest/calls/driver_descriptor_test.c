@@ -1,10 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A descriptor that the receiver was not given costs it nothing. */
-#include <net/if.h>
-#include <netinet/in.h>
-#include <sys/socket.h>
-
 #include "driver_calls.h"
+#include "linger.h"
 
 #define REPLY		PROVLINK_FETCH_REPLY
 #define LOCKED_FILE	"/tmp/provlink-locked"
@@ -188,31 +185,6 @@ RULE(a_reply_that_fails_half_way_closes_nothing_in_the_client)
 		EXPECT_EQ(0, args.call);
 		EXPECT_TRUE(has_lock(client));
 	}
-}
-
-/* Returns a socket whose last close waits for an hour. Its peer is in a private network. */
-static long make_lingering_socket(struct actor *me, void *unused)
-{
-	struct sockaddr_in address = { AF_INET, .sin_addr.s_addr = htonl(INADDR_LOOPBACK) };
-	struct ifreq loopback = { .ifr_name = "lo", .ifr_flags = IFF_UP };
-	const struct linger linger = { 1, 3600 };
-	socklen_t length = sizeof(address);
-	static const char bytes[PAGE];
-	const int small = PAGE;
-	int listener, fd;
-
-	MUST(!unshare(CLONE_NEWNET));
-	listener = socket(AF_INET, SOCK_STREAM, 0);
-	fd = socket(AF_INET, SOCK_STREAM, 0);
-	MUST(!ioctl(fd, SIOCSIFFLAGS, &loopback));
-	MUST(!setsockopt(listener, SOL_SOCKET, SO_RCVBUF, &small, sizeof(small)));
-	MUST(!setsockopt(fd, SOL_SOCKET, SO_LINGER, &linger, sizeof(linger)));
-	MUST(!bind(listener, (void *)&address, length) && !listen(listener, 1));
-	MUST(!getsockname(listener, (void *)&address, &length));
-	MUST(!connect(fd, (void *)&address, length));
-	while (send(fd, bytes, sizeof(bytes), MSG_DONTWAIT) > 0)
-		;
-	return fd;
 }
 
 RULE(a_host_does_not_wait_for_a_lingering_socket_that_it_refuses)
