@@ -15,9 +15,8 @@
 /* In a longer chain of unrecorded kills, a cause may be recorded after its effects. */
 #define CAUSES_SEARCHED_MAX 64
 
-static void report_provider_death(struct provlink_provider *provider, u64 instant)
+static void report_provider_death(struct provlink_provider *provider)
 {
-	provlink_cascade_begin(provider, instant);
 	provlink_provider_unpublish(provider, PROVLINK_STATE_DEAD);
 	provlink_record_provider(PROVLINK_RECORD_DIED, provider, NULL);
 	trace_provlink_death(provider, provider->host->pid);
@@ -25,17 +24,21 @@ static void report_provider_death(struct provlink_provider *provider, u64 instan
 	provlink_launch_instance_ended(provider);
 }
 
+/* Takes one step of the kills for @host's end at @instant. Returns false once it may be told. */
+static bool prepare_report_step(struct provlink_process *host, u64 instant)
+{
+	return provlink_cascade_step(host, instant) || provlink_process_detect_oom(host);
+}
+
 /* Takes one step of the kills for the provider's host, or else turns the provider dead. */
 static bool kill_or_report_step(struct provlink_provider *provider)
 {
-	u64 ended_at;
-
 	if (!provlink_provider_is_dying(provider))
 		return provlink_cascade_next_holder(provider);
-	ended_at = provlink_handle_ended_at(provider->handle);
-	if (!provlink_cascade_step(provider->host, ended_at) &&
-	    !provlink_process_detect_oom(provider->host))
-		report_provider_death(provider, ended_at);
+	/* The instant is fixed once, because each later exec would move it. */
+	provlink_cascade_begin(provider, provlink_handle_ended_at(provider->handle));
+	if (!prepare_report_step(provider->host, provider->died_at))
+		report_provider_death(provider);
 	return true;
 }
 
@@ -123,7 +126,8 @@ bool provlink_settle_launch(const struct provlink_service *service)
 	host = service && service->launch ? service->launch->provider->managed_host : NULL;
 	if (!host || !provlink_process_is_dead(host->process))
 		return false;
-	if (!provlink_process_detect_oom(host->process))
+	if (!prepare_report_step(host->process, U64_MAX))
 		provlink_launches_host_died(host);
+	provlink_relock();
 	return true;
 }

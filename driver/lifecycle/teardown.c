@@ -153,14 +153,28 @@ static void forget_dead_process(struct provlink_process *process)
 	provlink_process_untrack(process);
 }
 
+/* The walk over the process's handles has reached its end. */
+static void finish_walk(struct provlink_process *process)
+{
+	bool dead = provlink_process_is_dead(process);
+	bool again = process->walk_again || (dead && !RB_EMPTY_ROOT(&process->handles));
+
+	process->next_handle = 0;
+	process->walk_again = false;
+	if (again)
+		return;
+	if (!dead)
+		provlink_job_dequeue(&process->teardown);
+	else if (!provlink_process_detect_oom(process))
+		forget_dead_process(process);
+}
+
 void provlink_teardown_step(struct provlink_job *job)
 {
 	struct provlink_process *process = container_of(job, struct provlink_process, teardown);
-	struct provlink_handle *handle;
-
 	/* The reaper leaves a pass that finds nobody to kill unfinished. */
-	if (provlink_cascade_step(process, U64_MAX))
-		return;
+	bool killing = provlink_cascade_step(process, U64_MAX);
+	struct provlink_handle *handle;
 
 	handle = provlink_tree_from(&process->handles, process->next_handle, typeof(*handle));
 	if (handle && provlink_handle_has_ended(handle)) {
@@ -170,19 +184,15 @@ void provlink_teardown_step(struct provlink_job *job)
 		if (!RB_EMPTY_ROOT(&handle->providers))
 			provlink_memory_watch(process);
 		process->next_handle = handle->node.id + 1;
-	} else if (!provlink_process_is_dead(process)) {
-		provlink_job_dequeue(job);
-	} else if (process->next_handle) {
-		/* It has died since the walk passed some of its handles. */
-		process->next_handle = 0;
-	} else if (!provlink_process_detect_oom(process)) {
-		forget_dead_process(process);
+	} else if (!killing || process->walk_again) {
+		finish_walk(process);
 	}
 }
 
+/* A walk under way is not restarted, or a stream of marks would keep it from its end. */
 void provlink_teardown_queue(struct provlink_process *process)
 {
-	process->next_handle = 0;
+	process->walk_again = process->next_handle;
 	provlink_job_queue(&process->teardown, process->user);
 }
 

@@ -131,6 +131,7 @@ struct provlink_handle {
 	struct provlink_port port;
 };
 
+/* Frees the handle, for provlink_handle_put() alone. */
 void provlink_handle_release(struct kref *kref);
 
 static inline struct provlink_handle *provlink_handle_get(struct provlink_handle *handle)

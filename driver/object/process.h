@@ -61,6 +61,7 @@ struct provlink_process {
 	/* Its teardown, under the topology lock. */
 	struct provlink_job teardown;
 	u64 next_handle;
+	bool walk_again;			/* it was marked during the walk of its handles */
 
 	/* Owned by the work. */
 	struct work_struct memory_work;

@@ -131,6 +131,7 @@ static inline struct provlink_provider *provlink_provider_get(struct provlink_pr
 	return provider;
 }
 
+/* Frees the provider, for provlink_provider_put() alone. */
 void provlink_provider_release(struct kref *kref);
 
 static inline void provlink_provider_put(struct provlink_provider *provider)
@@ -161,6 +162,7 @@ void provlink_provider_set_identity(struct provlink_provider *provider, u64 id,
 void provlink_provider_publish(struct provlink_provider *provider, struct provlink_handle *handle,
 			       struct provlink_names *names);
 
+/* Stores the state. A caller who changes a published provider then refreshes it. */
 void provlink_provider_set_state(struct provlink_provider *provider, enum provlink_state state);
 
 /* Passes a published provider's new state or flags on to its host, its clients and the manager. */
