@@ -101,6 +101,7 @@ RULE(the_score_reaches_each_process_of_a_host_and_each_gets_its_own_back)
 	ASSERT_EQ(host, visit("db", "fork"));
 	low = last_worker();
 	ASSERT_TRUE(EVENTUALLY(score_of(host) == 700 && score_of(high) == 900));
+	daemon_catch_up();
 	MUST(!file_write(shared_printf("/proc/%d/oom_score_adj", low), "100"));
 
 	client = client_with_score("db", 300);

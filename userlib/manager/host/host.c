@@ -37,6 +37,7 @@ struct host *host_new(struct manager *manager, const char *label, uid_t uid)
 	snprintf(host->label, sizeof(host->label), "%s", label);
 	host->uid = uid;
 	host->oom.limit = OOM_SCORE_ADJ_MAX;
+	host->oom.limit_before = OOM_SCORE_ADJ_MAX;
 	LIST_INSERT_HEAD(&manager->hosts, host, link);
 	return host;
 }

@@ -56,6 +56,7 @@ struct host {
 		int lowered;		/* what it was lowered to */
 		int wanted_limit;	/* the score of its most important client */
 		int limit;		/* the one that is in force */
+		int limit_before;	/* the one before that */
 		bool applied_since_start;
 		uint64_t restore_at;
 		struct process_score *others;

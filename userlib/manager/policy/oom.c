@@ -15,7 +15,7 @@
 /* A pass goes over the processes of a host, other than its first. */
 struct pass {
 	const struct host *host;
-	int old_limit;
+	int recent_limits[2];
 	int inherited_own;
 	struct process_score *scores;
 	size_t count;
@@ -75,7 +75,10 @@ static int compare_pids(const void *left, const void *right)
 	return (a->pid > b->pid) - (a->pid < b->pid);
 }
 
-/* A new process whose score is the limit has inherited that from one which was lowered. */
+/*
+ * A new process whose score is a recent limit has inherited that from one which was lowered.
+ * The limit before the last counts too, since a fork copies the score before it can be listed.
+ */
 static int find_own_score(const struct pass *pass, const struct process_score *process)
 {
 	const struct process_score *known = NULL;
@@ -85,7 +88,8 @@ static int find_own_score(const struct pass *pass, const struct process_score *p
 				sizeof(*known), compare_pids);
 	if (known)
 		return known->current == process->current ? known->own : process->current;
-	if (process->current == pass->old_limit)
+	if (process->current == pass->recent_limits[0] ||
+	    process->current == pass->recent_limits[1])
 		return MAX(pass->inherited_own, process->current);
 	return process->current;
 }
@@ -121,28 +125,40 @@ static int lowered_own_score(const struct host *host)
 	return host->oom.own;
 }
 
-static void change_limit(struct host *host)
+/* Returns whether it changed a score. */
+static bool set_other_processes(struct host *host, int limit, int limit_before, int inherited_own)
 {
-	const struct pass first = {
-		.host = host, .old_limit = host->oom.limit, .inherited_own = lowered_own_score(host),
+	struct pass pass = {
+		.host = host,
+		.recent_limits = { limit, limit_before },
+		.inherited_own = inherited_own,
 	};
 
-	host->oom.limit = host->oom.wanted_limit;
-	set_first_process(host);
-	if (host->oom.limit > first.old_limit && !first.inherited_own)
-		return;
-	for (int i = 0; i < PASSES_MAX; i++) {
-		struct pass pass = first;
+	processes_for_each(&host->processes, set_other_process, &pass);
+	if (pass.count)
+		qsort(pass.scores, pass.count, sizeof(*pass.scores), compare_pids);
+	free(host->oom.others);
+	host->oom.others = pass.scores;
+	host->oom.other_count = pass.count;
+	return pass.changed;
+}
 
-		processes_for_each(&host->processes, set_other_process, &pass);
-		if (pass.count)
-			qsort(pass.scores, pass.count, sizeof(*pass.scores), compare_pids);
-		free(host->oom.others);
-		host->oom.others = pass.scores;
-		host->oom.other_count = pass.count;
-		if (!pass.changed)
-			break;
-	}
+/* The first pass comes before any change, so that it sees the scores that are processes' own. */
+static void change_limit(struct host *host)
+{
+	int old_limit = host->oom.limit, inherited_own = lowered_own_score(host);
+	bool changed = false;
+
+	host->oom.limit = host->oom.wanted_limit;
+	if (host->oom.limit <= old_limit || inherited_own)
+		changed = set_other_processes(host, old_limit, host->oom.limit_before, inherited_own);
+	host->oom.limit_before = old_limit;
+	changed |= MIN(own_score(host), host->oom.limit) != host->entry->host.oom_score_adj;
+	set_first_process(host);
+
+	inherited_own = inherited_own ?: lowered_own_score(host);
+	for (int i = 1; changed && i < PASSES_MAX; i++)
+		changed = set_other_processes(host, host->oom.limit, old_limit, inherited_own);
 }
 
 /* A score that someone else has changed is the host's own from now on. */
