@@ -318,6 +318,48 @@ RULE(a_cell_past_the_memory_limit_fails_and_the_host_goes_on)
 	EXPECT_EQ(1, matching_rows(query(NOTES), "SELECT * FROM notes"));
 }
 
+RULE(a_cursor_that_an_error_has_ended_never_shows_a_later_result)
+{
+	struct provlink_params *params = where(NULL);
+	struct provlink_cursor *cursor;
+
+	serve("PRAGMA journal_mode = WAL;" MANY_NOTES, "--memory-limit=8M");
+	ASSERT_EQ(0, provlink_params_add_column(params, "id, body, "
+						"length(hex(zeroblob((id = 2900) * 9000000)))"));
+	ASSERT_EQ(0, provlink_query(the.resolver, NOTES, params, &cursor));
+	ASSERT_EQ(1, provlink_cursor_move(cursor, 1000));
+	ASSERT_EQ(1, provlink_cursor_move(cursor, 2000));
+	ASSERT_EQ(-ENOMEM, provlink_cursor_move(cursor, 2950));
+	sql("DELETE FROM notes WHERE id = 1");
+	EXPECT_EQ(-ENOMEM, provlink_cursor_move(cursor, 0));
+}
+
+/* Its first windows come at once, and the rest never does. */
+#define ENDLESS_TAIL	"id < 2500 OR " NEVER_ENDS
+
+RULE(a_call_that_parks_its_cursor_stops_when_its_caller_gives_up)
+{
+	struct provlink_cursor *cursors[4], *endless;
+	struct actor *viewer = actor_self();
+
+	serve(MANY_NOTES, NULL);
+	for (size_t i = 0; i < ARRAY_SIZE(cursors); i++)
+		cursors[i] = query(NOTES);
+	/* The four must still hold their locks when a fifth comes, so this may take some tries. */
+	provlink_resolver_set_timeout(the.resolver, 2 * SECOND);
+	for (int err = 0; err != -ETIMEDOUT;) {
+		err = provlink_query(the.resolver, NOTES, where(ENDLESS_TAIL), &endless);
+		ASSERT_TRUE(!err || err == -ETIMEDOUT);
+		if (!err)
+			provlink_cursor_close(endless);
+		for (size_t i = 0; !err && i < ARRAY_SIZE(cursors); i++) {
+			provlink_cursor_close(cursors[i]);
+			cursors[i] = query(NOTES);
+		}
+	}
+	EXPECT_TRUE(EVENTUALLY(!look_at_provider(viewer, "db")->calls));
+}
+
 static long leak_a_cursor(struct actor *self, void *unused)
 {
 	MUST(!provlink_open(&the.link));

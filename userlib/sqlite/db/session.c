@@ -127,10 +127,15 @@ int session_execute(struct session *session, const char *sql)
 
 int session_commit(struct session *session)
 {
+	int err;
+
 	if (budget_is_spent(&session->budget))
 		return fail_overrun(session);
 	budget_stop_enforcing(&session->budget);
-	return session_execute(session, "COMMIT");
+	err = session_execute(session, "COMMIT");
+	/* A write that starts over has its limits again. */
+	session->budget.enforced = err;
+	return err;
 }
 
 int session_prepare(struct session *session, sqlite3_str *sql, sqlite3_stmt **stmt)

@@ -19,6 +19,9 @@ struct user {
 	uid_t uid;
 	unsigned int nr_cursors;
 	atomic_llong spooled;
+	/* Only the parker uses these. */
+	int64_t parking_since_ms;
+	int64_t parking_spent_ms;
 };
 
 struct cursor {
@@ -103,9 +106,9 @@ static void end_scan(struct cursor *cursor)
 	pool_put(session);
 }
 
+/* The thread has entered the cursor's budget, and this leaves it. */
 static void park(struct cursor *cursor)
 {
-	budget_enter(&cursor->scan->session->budget, NULL);
 	result_park(&cursor->result, cursor->scan);
 	end_scan(cursor);
 }
@@ -130,14 +133,17 @@ static int fill_live(struct cursor *cursor, struct provlink_context *context, ui
 
 	budget_enter(&session->budget, context);
 	result = result_fill_live(&cursor->result, cursor->scan, context, position, rows);
-	budget_leave();
 
-	/* A query that ends in its first window is about to be released. */
-	if (result <= 0 && !position)
-		return result;
-	/* The parker may never find the cursor unused, if its client reads without a pause. */
-	if (session_blocks_a_writer(session) || user_has_too_many(cursor))
+	/*
+	 * A query that ends in its first window is about to be released. The parker may never
+	 * find any other unused, if its client reads without a pause. So the call parks it,
+	 * within its own limits.
+	 */
+	if ((result > 0 || position) &&
+	    (session_blocks_a_writer(session) || user_has_too_many(cursor)))
 		park(cursor);
+	else
+		budget_leave();
 	return result;
 }
 
@@ -205,6 +211,23 @@ static void wait_for_next_round(void)
 		pthread_cond_clockwait(&work_for_parker, &lock, CLOCK_MONOTONIC, &until);
 }
 
+/* A user's cursors that wait together share one time limit, so a writer waits no longer. */
+static void park_unused(struct cursor *cursor)
+{
+	struct budget *budget = &cursor->scan->session->budget;
+	struct user *user = cursor->user;
+	int64_t start = budget_now_ms();
+
+	if (cursor->used_ms >= user->parking_since_ms) {
+		user->parking_since_ms = start + 1;
+		user->parking_spent_ms = 0;
+	}
+	budget_enter(budget, NULL);
+	budget->deadline_ms -= user->parking_spent_ms;
+	park(cursor);
+	user->parking_spent_ms += budget_now_ms() - start;
+}
+
 static void *run_parker(void *unused)
 {
 	pthread_mutex_lock(&lock);
@@ -217,7 +240,7 @@ static void *run_parker(void *unused)
 		}
 		cursor->in_use = true;
 		pthread_mutex_unlock(&lock);
-		park(cursor);
+		park_unused(cursor);
 		release_claim(cursor);
 		pthread_mutex_lock(&lock);
 	}

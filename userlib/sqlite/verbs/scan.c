@@ -76,6 +76,8 @@ static inline int step(struct scan *scan)
 		return 0;
 	}
 	err = session_fail_sql(scan->session, scan->session->db, rc);
+	if (sqlite3_get_autocommit(scan->session->db))
+		scan->lost = err;
 	rewind_scan(scan);
 	return err;
 }
@@ -150,6 +152,10 @@ int scan_seek(struct scan *scan, uint64_t position)
 {
 	int result = 1;
 
+	/* Another run would see the database as it is now, and so give another result. */
+	if (scan->lost)
+		return session_fail(scan->session, scan->lost,
+				    "an earlier error has ended this cursor: query again");
 	if (position < scan->position)
 		rewind_scan(scan);
 	while (scan->position < position && result > 0)

@@ -12,6 +12,7 @@ struct scan {
 	sqlite3_stmt *stmt;
 	uint64_t position;	/* of the row that comes next */
 	bool ended;
+	int lost;		/* the error with which SQLite ended the transaction, if it has */
 	bool is_volatile;	/* another run could give other rows, so it must not go back */
 	int nr_columns;
 	struct provlink_value cells[];	/* the row read last */
