@@ -48,7 +48,9 @@ test_what_a_verb_needs_is_named() {
 }
 
 test_nothing_that_would_select_more_rows_passes() {
-	refuses '--where is empty' delete --uri "$uri" --where ' '
+	for blank in ' ' '\r' '\v' '\f' '\t\r'; do
+		refuses '--where is empty' delete --uri "$uri" --where "$(printf %b "$blank")"
+	done
 	refuses '--where is given twice' delete --uri "$uri" --where 'a = 1' --where 'b = 2'
 	refuses 'unknown option "--bind"' delete --uri "$uri" --bind a:i:1
 }

@@ -14,7 +14,8 @@
 #include "common/clock.h"
 
 #define SCHEME		"content://"
-#define BLANKS		" \t\n"
+/* These are the characters that SQL takes as blank. */
+#define BLANKS		" \t\n\v\f\r"
 #define HEX_DIGITS	"0123456789abcdefABCDEF"
 
 static void check_option(int err, int id)
