@@ -24,10 +24,7 @@ chosen = $(foreach f,$(sort $(wildcard $(addprefix selftests/,$(1)))), \
 runnable = $(patsubst %.c,$(O)/%,$(call chosen,$(1)))
 
 DEBUG_TESTS := $(strip $(call runnable,vm/kunit_test.sh guest/debug/*_test.c guest/debug/*_test.sh))
-# The long tests are left out, unless LONG=1 is given or TESTS names them.
-LEFT_OUT := $(if $(LONG)$(TESTS),,$(call runnable,guest/long/*_test.c guest/long/*_test.sh))
-GUEST_TESTS := $(filter-out $(DEBUG_TESTS) $(LEFT_OUT), \
-	$(call runnable,guest/*/*_test.c guest/*/*_test.sh))
+GUEST_TESTS := $(filter-out $(DEBUG_TESTS),$(call runnable,guest/*/*_test.c guest/*/*_test.sh))
 NATIVE_TESTS := $(strip $(call runnable,native/*_test.c native/*_test.sh fuzz/*_fuzz.c \
 	harness/*_test.sh models/*_test.sh))
 TEST_NAMES := $(call test_name,$(GUEST_TESTS) $(DEBUG_TESTS) $(NATIVE_TESTS))
@@ -114,7 +111,7 @@ PROGRAM_TESTS := $(if $(TESTS),,$(foreach t,$(GUEST_TESTS), \
 tests_on = $(strip $(if $(filter debug,$(1)), \
 	$(DEBUG_TESTS) $(filter-out $(PROGRAM_TESTS),$(GUEST_TESTS)),$(GUEST_TESTS)))
 boot_all = $(call boot,$(1),$(GUEST_PROGRAMS) $(GUEST_DATA) $(call tests_on,$(1))) \
-	--program bash --program jq --program sqlite3
+	--program bash --program jq --program sqlite3 --program rsync
 boot_tests = $(call boot_all,$(1)) $(foreach f,$(call tests_on,$(1)),--test $(call guest_path,$(f)))
 
 VM_KERNEL := $(or $(KERNEL),6.12)
@@ -199,7 +196,7 @@ suite-%:
 # Each part runs, whether or not an earlier one fails.
 check-all:
 	@failed=; \
-	$(MAKE) check LONG=1 || failed="$$failed check"; \
+	$(MAKE) check || failed="$$failed check"; \
 	$(MAKE) check-compat LONG=1 || failed="$$failed check-compat"; \
 	$(MAKE) check-system || failed="$$failed check-system"; \
 	[ -z "$$failed" ] || { echo "check-all failed in:$$failed" >&2; exit 1; }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Files that are pipes: a transfer is use, the provider can judge it, and a cut one is an error. */
+/* Files that are pipes: a transfer is use, it can have a verdict, and a cut one is an error. */
 #include <fcntl.h>
 #include <poll.h>
 #include <pthread.h>

@@ -28,7 +28,7 @@ holds() {
 
 test_a_backup_is_served_and_told_of_however_it_is_put_back() {
 	serve "$WAL"
-	for way in mv cp; do
+	for way in mv cp rsync; do
 		prints '' insert --uri "$notes" --bind title:s:lost
 		make_backup "$way"
 		start_observer told --uri "$notes" --count 1

@@ -79,17 +79,13 @@ int provlink_file_fd(const struct provlink_file *file)
 	return file->fds[STREAM_FD_DATA];
 }
 
-static uint64_t now_ns(void)
-{
-	return clock_ns(CLOCK_MONOTONIC);
-}
-
 /* Fails if a wait that began at @since_ns has been cancelled or has run out of time. */
 static int check_wait(const struct provlink_file *file, uint64_t since_ns)
 {
 	if (provlink_is_cancelled(file->route.cancellation))
 		return error_describe(-ECANCELED, file->name, NULL);
-	if (file->route.timeout_ns && now_ns() - since_ns >= file->route.timeout_ns)
+	if (file->route.timeout_ns &&
+	    clock_ns(CLOCK_MONOTONIC) - since_ns >= file->route.timeout_ns)
 		return fail(-ETIMEDOUT, "timed out: the stream of provider %s has stalled",
 			    file->name);
 	return 0;
@@ -113,7 +109,7 @@ static short await_events(int fd, short events, int timeout_ms)
 static int await_data(const struct provlink_file *file, short events)
 {
 	int slice_ms = limits_waits(file) ? WAIT_SLICE_MS : -1;
-	uint64_t since_ns = now_ns();
+	uint64_t since_ns = clock_ns(CLOCK_MONOTONIC);
 	int ret = 0;
 
 	while (!ret)
@@ -198,11 +194,11 @@ static int check_outcome(const struct provlink_file *file)
 /* Waits for the outcome. If @limit_ns is not zero, returns UNDECIDED after that long. */
 static int await_outcome(const struct provlink_file *file, uint64_t limit_ns)
 {
-	uint64_t since_ns = now_ns();
+	uint64_t since_ns = clock_ns(CLOCK_MONOTONIC);
 	int ret;
 
 	while ((ret = check_outcome(file)) == UNDECIDED) {
-		if (limit_ns && now_ns() - since_ns >= limit_ns)
+		if (limit_ns && clock_ns(CLOCK_MONOTONIC) - since_ns >= limit_ns)
 			break;
 		ret = check_wait(file, since_ns);
 		if (ret)
@@ -255,7 +251,7 @@ static int await_drain(const struct provlink_file *file)
 		int err = check_outcome(file);
 
 		if (unread != before)
-			since_ns = now_ns();
+			since_ns = clock_ns(CLOCK_MONOTONIC);
 		before = unread;
 		err = err < 0 ? err : check_wait(file, since_ns);
 		if (err)
@@ -278,7 +274,7 @@ static int close_data(struct provlink_file *file)
 	return close(fd) ? fail(-errno, "cannot close the file: %m") : 0;
 }
 
-/* Judges a stream that was read from a provider that promised no verdict. */
+/* Decides whether a stream that was read is whole, if its provider promised no verdict. */
 static int close_reading(struct provlink_file *file, bool waits)
 {
 	int ret;
@@ -299,19 +295,20 @@ static int close_reading(struct provlink_file *file, bool waits)
 /* A host on library 1.0 does not say when its provider is done, so look at the pipe. */
 static int await_reader_gone(const struct provlink_file *file, int pin)
 {
-	uint64_t since_ns = now_ns();
+	uint64_t since_ns = clock_ns(CLOCK_MONOTONIC);
 
 	for (int pause_ms = 1;; pause_ms = pipe_next_pause_ms(pause_ms)) {
 		int unread = pipe_probe(pin);
 		int ret = check_outcome(file);
 
-		if (ret != UNDECIDED || unread < 0 || now_ns() - since_ns >= CLOSE_GRACE_NS)
+		if (ret != UNDECIDED || unread < 0 ||
+		    clock_ns(CLOCK_MONOTONIC) - since_ns >= CLOSE_GRACE_NS)
 			return ret;
 		poll(NULL, 0, pause_ms);
 	}
 }
 
-/* Judges a stream that was written to a provider that promised no verdict. */
+/* Decides whether a stream that was written is whole, if its provider promised no verdict. */
 static int close_writing(struct provlink_file *file, bool waits)
 {
 	int fd = provlink_file_fd(file), pin = -1;
