@@ -28,11 +28,12 @@ holds() {
 
 test_a_backup_is_served_and_told_of_however_it_is_put_back() {
 	serve "$WAL"
-	for way in mv cp rsync; do
+	for way in mv cp 'rsync --ignore-times' 'rsync --ignore-times --inplace'; do
 		prints '' insert --uri "$notes" --bind title:s:lost
 		make_backup "$way"
 		start_observer told --uri "$notes" --count 1
-		"$way" new.db test.db
+		$way new.db test.db
+		rm -f new.db
 		reap "$pid"
 		assert_contains "$(cat told)" content://db
 		holds "$way"
