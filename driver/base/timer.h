@@ -46,10 +46,10 @@ ktime_t provlink_time_left(ktime_t deadline);
 
 /*
  * Sleeps until @condition holds, a signal arrives or @deadline passes. Returns 0,
- * -ERESTARTSYS or -ETIME. The kernel's macro makes a plain read of a field that its
- * timer clears, which is harmless.
+ * -ERESTARTSYS or -ETIME.
  */
 #define provlink_wait_until(queue, condition, deadline) \
+	/* The kernel's macro makes a harmless plain read of a field that its timer clears. */ \
 	data_race(wait_event_interruptible_hrtimeout(queue, condition, \
 						     provlink_time_left(deadline)))
 

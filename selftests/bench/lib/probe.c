@@ -25,7 +25,7 @@ struct probe {
 	sem_t ordered;
 	sem_t done;
 	uint64_t origin;
-	_Atomic uint64_t end;
+	atomic_uint_least64_t end;
 	double usual_lateness;
 	unsigned int count;
 	struct sample samples[PROBE_SAMPLES_MAX];

@@ -324,8 +324,8 @@ RULE(a_cursor_that_an_error_has_ended_never_shows_a_later_result)
 	struct provlink_cursor *cursor;
 
 	serve("PRAGMA journal_mode = WAL;" MANY_NOTES, "--memory-limit=8M");
-	ASSERT_EQ(0, provlink_params_add_column(params, "id, body, "
-						"length(hex(zeroblob((id = 2900) * 9000000)))"));
+	ASSERT_EQ(0, provlink_params_add_column(params, "id, body"));
+	ASSERT_EQ(0, provlink_params_add_column(params, "hex(zeroblob((id = 2900) * 9000000))"));
 	ASSERT_EQ(0, provlink_query(the.resolver, NOTES, params, &cursor));
 	ASSERT_EQ(1, provlink_cursor_move(cursor, 1000));
 	ASSERT_EQ(1, provlink_cursor_move(cursor, 2000));
