@@ -66,33 +66,42 @@ static int lose_file(struct spool *spool, struct session *session)
 	return spool->error;
 }
 
-static int open_file(struct spool *spool, struct session *session)
+static bool open_file(struct spool *spool, struct session *session)
 {
 	spool->file = temp_open(session->db);
-	if (!spool->file)
-		return lose_file(spool, session);
+	if (!spool->file) {
+		lose_file(spool, session);
+		return false;
+	}
 	if (spool->size)
 		fwrite_unlocked(spool->buffer, spool->size, 1, spool->file);
 	free(spool->buffer);
 	spool->buffer = NULL;
-	return 0;
+	return true;
 }
 
-/* Prepares the buffer or the file for a row of @size bytes. */
-static int make_room(struct spool *spool, struct session *session, int64_t size)
+/* Prepares the buffer or the file for a row of @size bytes. If it cannot, the spool has failed. */
+static bool make_room(struct spool *spool, struct session *session, int64_t size)
 {
-	if (*spool->usage + size > settings.temp_limit)
-		return session_fail(session, -ENOSPC,
-				    "this user's cursors are past the provider's --temp-limit");
-	if (spool->is_reading && fseeko(spool->file, 0, SEEK_END))
-		return lose_file(spool, session);
+	if (*spool->usage + size > settings.temp_limit) {
+		spool_fail(spool, session,
+			   session_fail(session, -ENOSPC,
+					"this user's cursors are past the provider's --temp-limit"));
+		return false;
+	}
+	if (spool->is_reading && fseeko(spool->file, 0, SEEK_END)) {
+		lose_file(spool, session);
+		return false;
+	}
 	spool->is_reading = false;
 	if (spool->file)
-		return 0;
+		return true;
 	if (spool->size + size > BUFFER_SIZE)
 		return open_file(spool, session);
 	spool->buffer = spool->buffer ?: malloc(BUFFER_SIZE);
-	return spool->buffer ? 0 : session_fail_memory(session);
+	if (!spool->buffer)
+		spool_fail(spool, session, session_fail_memory(session));
+	return spool->buffer;
 }
 
 static void write_bytes(struct spool *spool, const void *bytes, size_t size)
@@ -123,14 +132,14 @@ int spool_append(struct spool *spool, const struct scan *scan)
 {
 	int64_t size = scan->nr_columns * sizeof(struct cell_head);
 	struct session *session = scan->session;
-	int err = spool->error;
+	int err;
 
 	for (int i = 0; i < scan->nr_columns; i++)
 		if (has_bytes(&scan->cells[i]))
 			size += scan->cells[i].length;
-	err = err ?: make_room(spool, session, sizeof(size) + size);
-	if (!err && !(spool->nr_rows % ROWS_PER_MARK))
-		err = add_mark(spool, session);
+	if (spool->error || !make_room(spool, session, sizeof(size) + size))
+		return spool->error;
+	err = spool->nr_rows % ROWS_PER_MARK ? 0 : add_mark(spool, session);
 	if (err) {
 		spool_fail(spool, session, err);
 		return err;
