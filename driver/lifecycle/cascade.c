@@ -4,6 +4,8 @@
 #include "object/kill.h"
 #include "object/mark.h"
 
+#define HOLDERS_IN_A_STEP 16
+
 enum provlink_spared provlink_cascade_spares(const struct provlink_handle *client)
 {
 	const struct provlink_process *process = client->process;
@@ -116,6 +118,21 @@ static bool begin_pass(struct provlink_process *process)
 	return true;
 }
 
+/* Providers take turns, one holder each. A provider that is alone gets several in a step. */
+static void visit_holders(struct provlink_provider *provider, struct provlink_process *host)
+{
+	unsigned int left = list_is_singular(&host->unchecked_providers) ? HOLDERS_IN_A_STEP : 1;
+
+	while (provlink_cascade_next_holder(provider)) {
+		if (!--left) {
+			list_rotate_left(&host->unchecked_providers);
+			return;
+		}
+		host->steps_without_kill++;
+	}
+	list_del_init(&provider->held_link);
+}
+
 bool provlink_cascade_step(struct provlink_process *process, u64 until)
 {
 	struct provlink_provider *provider;
@@ -135,10 +152,7 @@ bool provlink_cascade_step(struct provlink_process *process, u64 until)
 		return true;
 	}
 	provlink_cascade_begin(provider, ended_at);
-	if (!provlink_cascade_next_holder(provider))
-		list_del_init(&provider->held_link);
-	else if (!list_is_singular(&process->unchecked_providers))
-		list_rotate_left(&process->unchecked_providers);
+	visit_holders(provider, process);
 	return true;
 }
 

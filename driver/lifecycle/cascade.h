@@ -5,7 +5,7 @@
 /**
  * DOC: The cascade
  *
- * The cascade kills the stable clients of dying providers, one in each step. A
+ * The cascade kills the stable clients of dying providers, a few in each step. A
  * *pass* over a marked process visits the holders of each of its providers whose
  * handle has ended, taking the providers in turn. It changes no state and tells
  * nobody.

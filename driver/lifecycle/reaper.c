@@ -7,7 +7,7 @@
 #include "lifecycle/teardown.h"
 #include "object/mark.h"
 
-#define STEPS_IN_A_TURN		16
+#define STEPS_IN_A_TURN		3
 #define STEPS_WITHOUT_KILL_MAX	1024
 
 static struct task_struct *reaper;
