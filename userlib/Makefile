@@ -29,9 +29,11 @@ archive = $(call step,AR) rm -f $@ && $(AR) rcsD $@ $(inputs)
 link = $(call step,LD) $(CC) $(CFLAGS) $(LDFLAGS) -pthread -Wl,--as-needed -o $@ $(inputs)
 RUN_IN_PLACE := -Wl,-rpath,$(O)/lib
 
-$(O)/obj/plain/userlib/lib/%.o: LIBRARY_FLAGS := -fPIC -fvisibility=hidden
+$(O)/obj/plain/userlib/lib/%.o: PART_FLAGS := -fPIC -fvisibility=hidden
+# A scan calls into libraries a dozen times for each row, and this saves a jump in each call.
+$(O)/obj/plain/userlib/sqlite/%.o: PART_FLAGS := -fno-plt
 $(O)/obj/plain/userlib/%.o: userlib/%.c VERSION
-	$(call step,CC) $(CC) $(SOURCE_FLAGS) $(LIBRARY_FLAGS) $(CPPFLAGS) $(CFLAGS) \
+	$(call step,CC) $(CC) $(SOURCE_FLAGS) $(PART_FLAGS) $(CPPFLAGS) $(CFLAGS) \
 		-MMD -MP -c -o $@ $<
 
 # The library
